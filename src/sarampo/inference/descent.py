@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from enum import Enum, auto
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -58,24 +59,20 @@ class _AlreadyFoundError(Exception):
 
 def best_optimum(problem: Problem, loss: Loss, starts: Sequence[Array], progress: bool) -> Optimum:
     """The best of the optima that are reached from ``starts``."""
+    approach = partial(descend, problem, tolerance=_ROUGH_TOLERANCE)
     approaches: list[Optimum] = []
     optima: list[Optimum] = []
     failure = "; check formulas and bounds"
     for number, point in enumerate(with_progress(starts, "fit", progress)):
         try:
             # Far from the data, squared error is flat or dominated by one point, and a search
-            # stalls. Logarithms bring it close. Odd-numbered starts skip this, for variety.
+            # stalls. Logarithms bring it close. For variety, odd-numbered starts do without them.
             if number % 2 == 0:
-                rough = descend(
-                    problem,
-                    Loss("log", unit=loss.unit),
-                    point,
-                    tolerance=_ROUGH_TOLERANCE,
-                    known=approaches,
-                )
+                rough = approach(Loss("log", unit=loss.unit), point, known=approaches)
                 approaches.append(rough)
-                point = rough.point
-            optima.append(descend(problem, loss, point, known=optima))
+            else:
+                rough = approach(loss, point, known=optima)
+            optima.append(descend(problem, loss, rough.point, known=optima))
         except _AlreadyFoundError:
             continue
         except SolveError as error:

@@ -95,10 +95,13 @@ class Problem:
             return attempt(follow_troughs=False)
         with suppress(SolveError):  # In a trough the infected may have strayed below zero.
             path = attempt(follow_troughs=False)
-            fewest = path[:, self._infected].sum(axis=1).min(axis=0)
-            if rtol >= _ROUGH or (fewest > _TRUSTED * rtol * smallest_start(runs)).all():
+            if rtol >= _ROUGH or self._stays_out_of_troughs(runs, path, rtol):
                 return path
         return attempt(follow_troughs=True)
+
+    def _stays_out_of_troughs(self, runs: Runs, path: Array, rtol: float) -> bool:
+        fewest = path[:, self._infected].sum(axis=1).min(axis=0)
+        return bool((fewest > _TRUSTED * rtol * smallest_start(runs)).all())
 
     def _read_settings(self, settings: Values, free_names: list[str]) -> None:
         """Sort the settings into fixed numbers and formulas in the free quantities."""

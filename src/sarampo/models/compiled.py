@@ -17,10 +17,11 @@ Function = Callable[..., list[Any]]
 
 @dataclass(frozen=True)
 class Compiled:
-    """Some formulas of a model, as functions ``f(t, *state, *parameters)`` that return a list.
+    """Some formulas of a model, as functions that return a list.
 
-    The state and the parameters come in the model's own order. ``on_floats`` takes the numbers of
-    one run; ``on_arrays`` takes an array for each, with one entry a run.
+    ``on_floats(t, state, parameters)`` takes two lists, with the numbers of one run.
+    ``on_arrays(t, *state, *parameters)`` takes an array for each number, with one entry a run.
+    The state and the parameters come in the model's own order.
     """
 
     model: Model
@@ -41,13 +42,13 @@ class Compiled:
 
 @lru_cache(maxsize=256)
 def compile_formulas(model: Model, formulas: tuple[sym.Expr, ...]) -> Compiled:
-    arguments = ("t", *model.compartments, *model.parameters, *model.schedules)
+    state, parameters = tuple(model.compartments), tuple(model.parameters)
     formulas = tuple(formula.replace(_is_gated, _behind_its_gate) for formula in formulas)
-    on_floats, on_arrays = (
-        _with_schedules(model, to_function(arguments, formulas, module))
-        for module in ("math", "numpy")
+    on_floats = to_function(("t", state, parameters, *model.schedules), formulas, "math")
+    on_arrays = to_function(("t", *state, *parameters, *model.schedules), formulas, "numpy")
+    return Compiled(
+        model, len(formulas), _with_schedules(model, on_floats), _with_schedules(model, on_arrays)
     )
-    return Compiled(model, len(formulas), on_floats, on_arrays)
 
 
 def compile_rates(model: Model) -> Compiled:

@@ -11,6 +11,9 @@ from sympy.printing.numpy import NumPyPrinter
 # exp(600) is about 1e260, which leaves room to multiply it by any population.
 _LARGEST_EXPONENT = 600
 
+# A name, or the names of several values that are passed as one list.
+Argument = str | tuple[str, ...]
+
 
 class _ArrayPrinter(NumPyPrinter):  # type: ignore[misc]
     """Writes conditions that may mix single numbers with arrays, which SymPy's own cannot."""
@@ -38,7 +41,7 @@ class _ArrayPrinter(NumPyPrinter):  # type: ignore[misc]
 
 @lru_cache(maxsize=512)
 def to_function(
-    arguments: tuple[str, ...], formulas: tuple[sym.Expr, ...], module: str
+    arguments: tuple[Argument, ...], formulas: tuple[sym.Expr, ...], module: str
 ) -> Callable[..., list[Any]]:
     """A function of the named ``arguments`` that returns the list of the formulas' values.
 
@@ -46,14 +49,20 @@ def to_function(
     """
     # The generated code says `e`, `min` and `where`, so the user's names must not appear in it.
     # SymPy orders terms by name. The numbers keep that order, and with it the rounding.
-    rank = {name: i for i, name in enumerate(sorted(arguments))}
-    numbered = {sym.Symbol(name): sym.Symbol(f"_{rank[name]:04}") for name in arguments}
+    names = sorted(sym.flatten(arguments))
+    numbered = {sym.Symbol(name): sym.Symbol(f"_{i:04}") for i, name in enumerate(names)}
+
+    def placeholder(argument: Argument) -> Any:
+        if isinstance(argument, str):
+            return numbered[sym.Symbol(argument)]
+        return [placeholder(name) for name in argument]
+
     renamed = [_without_overflow(sym.sympify(formula).xreplace(numbered)) for formula in formulas]
     if module == "math":
         renamed = [_for_floats(formula) for formula in renamed]
     printer = _ArrayPrinter({"fully_qualified_modules": False}) if module == "numpy" else None
     function: Callable[..., list[Any]] = sym.lambdify(
-        list(numbered.values()),
+        [placeholder(argument) for argument in arguments],
         renamed,
         [{"modulo": operator.mod}, module],
         printer=printer,

@@ -97,7 +97,7 @@ def _run_by_run(equations: Compiled, parameters: Array) -> Derivative:
         slopes: list[float] = []
         try:
             for place, values in runs:
-                slopes += formulas(t, *state[place], *values)
+                slopes += formulas(t, state[place], values)
         except (ArithmeticError, ValueError, TypeError):
             # Python raises where NumPy gives inf or NaN, which may yet cancel or go unused.
             return _all_at_once(equations, parameters)(y, t)
