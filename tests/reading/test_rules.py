@@ -107,8 +107,8 @@ READ = [
     # Totals for only some places or periods.
     ("week,state,county,n|1,N,A,1|1,N,B,2|1,N,Total,3|1,S,C,4|2,N,A,1|2,N,Total,1|2,S,C,9", "--add", [7, 10]),
     ("week,area,n|1,A,1|1,B,2|1,Total,3|2,A,4|2,B,5", "--add", [3, 9]),
-    # Spanish shares words with Portuguese, but not TABNET's zeros.
-    ("Año;Semana;Hombres;Mujeres;Total|2025;1;2;3;5|2025;3;1;1;2|Total;;3;4;7", "", [5, None, 2]),
+    # A Spanish table with totals leaves out its zeros, as a Portuguese one does.
+    ("Año;Semana;Hombres;Mujeres;Total|2025;1;2;3;5|2025;3;1;1;2|Total;;3;4;7", "", [5, 0, 2]),
     # Line lists.
     ("id,sex,onset|1,F,45662|2,M,45662.5|3,M,45664", "--line-list", [2, 0, 1]),
     ("id,sex,onset|1,F,05JAN2025:00:00:00|2,M,5 Jan 2025 14h30|3,M,07-Jan-25", "--line-list", [2, 0, 1]),
@@ -160,7 +160,9 @@ REFUSED = [
     ("year,epi,cases|2024,1,5|2024,2,9|2025,1,4|2025,2,1", "--add", "'epi'.*looks like time"),
     ("year,epi,cases|2024,1,5|2024,2,9|2025,1,4|2025,2,1", "", r"differ in 'epi'; choose with --where\."),
     ("year,month,week,cases|2025,1,1,5|2025,1,2,9|2025,2,1,2|2025,2,2,1", "--add", "within each 'month'"),
-    ("week,type,n|1,suspected,10|1,confirmed,4", "--add", "'suspected' may overlap"),
+    ("week,variable,n|1,confirmed,10|1,imported,4", "--add", "different measures"),
+    ("week,what,n|1,cases,10|1,Resident population,4000", "--add", "different measures"),
+    ("year,quarter,n|2024,Q1,5|2024,Q2,9|2025,Q1,4|2025,Q2,1", "--add", "--time with the column of years"),
     ("week,status,n|1,confirmed,10|1,hospitalised,4", "--add", "'hospitalised' may overlap"),
     ("week,type,n|1,cases,10|1,hospitalized,4", "--add", "'hospitalized' may overlap"),
     ("week,type,n|1,confirmed,10|1,of which imported,4", "--add", "'of which imported' may overlap"),
@@ -241,7 +243,8 @@ def test_what_is_asked_for_is_read(write, text, options, counts):
 
 @pytest.mark.parametrize(("text", "options", "message"), REFUSED)
 def test_what_is_not_understood_is_refused(write, text, options, message):
-    assert re.search(message, str(run("cases", write(text), *options.split())))
+    found = run("cases", write(text), *options.split())
+    assert isinstance(found, str) and re.search(message, found), found
 
 
 @pytest.mark.parametrize(("text", "options", "note"), NOTED)

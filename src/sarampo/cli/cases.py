@@ -30,7 +30,8 @@ def cases(as_json: bool, **options: Any) -> None:
     shown["start"] = table["start"].dt.strftime("%Y-%m-%d").fillna("undated")
     click.echo(shown.to_string(index=False) + "\n")
     total = table.drop(columns=["start", "days"]).sum().sum()
-    click.echo(f"{total:,} cases in {len(table):,} periods, {span_of(table)}.")
+    periods = "1 period" if len(table) == 1 else f"{len(table):,} periods"
+    click.echo(f"{total:,} cases in {periods}, {span_of(table)}.")
     print_notes(table)
     print_paragraph(_BALANCE.format_map(table.attrs["balance"]))
 

@@ -123,8 +123,8 @@ def read_one_series(**options: Any) -> pd.DataFrame:
     if len(series) > 1:
         from ..reading.request import listing
 
-        raise ValueError(
-            f"An estimate of R takes one series, not {listing(series)}; choose it with --column "
-            "or --where, or sum them with --add."
-        )
+        fix = "choose it with --column or --where, or sum them with --add"
+        if options["by"]:
+            fix = "leave out --by"
+        raise ValueError(f"An estimate of R takes one series, not {listing(series)}; {fix}.")
     return table

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from .findings import SLOT, Finding
 from .layout import Layout
-from .objections import SLOT, against_rows
+from .objections import against_rows
 from .request import Request, listing
-from .selection import may_count_cases
+from .selection import may_count_cases, numbers_are_labels
 from .table import Table
 from .vocabulary import mentions, plain
 
@@ -21,24 +22,20 @@ def check_rows(entries: pd.DataFrame, table: Table, layout: Layout, request: Req
     summed = [name for name in labels.columns if within_a_period[name]]
     within_a_series = labels.groupby(entries["series"]).nunique().gt(1).any()
     varying = [name for name in labels.columns if name in layout.keys and within_a_series[name]]
+    findings = against_rows(entries, labels, summed, table, layout, request)
     if request.add:
-        if objection := against_rows(entries, labels, summed, table, layout, request):
-            raise ValueError(
-                f"{objection}, so --add will not sum the rows; choose with --where COLUMN=VALUE, "
-                "once for each value to keep."
-            )
+        _refuse_or_note(findings, request)
         if summed:
             request.notes.append(f"The rows are summed over {listing(summed)}.")
         _note_classes(labels[summed], request)
         _note_twins(entries[shared], labels[shared], request)
     elif choice := _needs_a_choice(labels, varying, summed, layout):
-        may_add = not against_rows(entries, labels, summed, table, layout, request)
+        may_add = not any(findings)
         raise _several(choice, table.cells[choice][entries["line"]], may_add, summed or varying)
     elif shared.any():
-        may_add = not against_rows(entries, labels, summed, table, layout, request)
-        if request.counts == "cumulative" and not summed:  # Two values of one total.
-            may_add = False
-        raise _repeated(entries[shared], may_add, summed)
+        has_two_values_of_a_total = request.counts == "cumulative" and not summed
+        may_add = not (any(findings) or has_two_values_of_a_total)
+        raise _repeated(entries[shared], may_add, summed, table)
     if others := [name for name in varying if name not in summed]:
         request.notes.append(f"The rows are taken together, whatever their {listing(others)}.")
     return bool(shared.any())
@@ -67,7 +64,7 @@ def row_labels(
 ) -> pd.DataFrame:
     """For each entry, the cells of its row that may tell it from others of the same period."""
     by = table.named(request.by, "--by") if request.by else None
-    codes = [name for name in layout.numeric if mentions("codes", name) or mentions("age", name)]
+    codes = [name for name in layout.numeric if numbers_are_labels(name)]
     names = [
         name for name in [*layout.keys, *layout.other_times, *codes] if name not in (by, "index")
     ]
@@ -91,6 +88,16 @@ def _numbered_labels(
         if is_a_label and entries.groupby([*known, numbers]).ngroups == len(entries):
             return {name: numbers}
     return {}
+
+
+def _refuse_or_note(findings: Iterable[Finding], request: Request) -> None:
+    for finding in findings:
+        if not finding.is_a_doubt:
+            raise ValueError(
+                f"{finding.text}, so --add will not sum the rows; choose with --where "
+                "COLUMN=VALUE, once for each value to keep."
+            )
+        request.notes.append(f"{finding.text}. It is summed all the same; --where can choose rows.")
 
 
 def _note_classes(labels: pd.DataFrame, request: Request) -> None:
@@ -138,7 +145,7 @@ def _several(name: str, values: Iterable[str], may_add: bool, summed: list[str])
     )
 
 
-def _repeated(repeats: pd.DataFrame, may_add: bool, summed: list[str]) -> ValueError:
+def _repeated(repeats: pd.DataFrame, may_add: bool, summed: list[str], table: Table) -> ValueError:
     _, same = next(iter(repeats.groupby(SLOT)))
     first, second = same["line"].iloc[:2]
     finding = f"The period {same['label'].iloc[0]!r} is repeated, on lines {first} and {second}"
@@ -147,6 +154,9 @@ def _repeated(repeats: pd.DataFrame, may_add: bool, summed: list[str]) -> ValueE
         return ValueError(
             f"{finding}, which differ in {listing(summed)}; choose with --where{add}."
         )
-    if not may_add:
-        return ValueError(f"{finding}; delete one, or choose rows with --where.")
-    return ValueError(f"{finding}; delete one, choose rows with --where, or sum them with --add.")
+    fixes = ["delete one"]
+    if not table.cells.loc[first].equals(table.cells.loc[second]):
+        fixes.append("choose rows with --where")
+    if may_add:
+        fixes.append("sum them with --add")
+    return ValueError(f"{finding}; {', or '.join(fixes)}.")

@@ -82,7 +82,9 @@ def every_other_week(labels: Labels, table: Table, request: Request) -> bool:
         return False
     if request.period:
         return request.period == "fortnight"
-    return len(labels) >= _FEWEST_FORTNIGHTS and not request.absent
+    steps = np.diff(sorted({s.number for s in labels}))
+    has_few_gaps = (steps == 2).sum() > len(steps) / 2
+    return bool(len(labels) >= _FEWEST_FORTNIGHTS and has_few_gaps and not request.absent)
 
 
 def _between(edges: Any) -> pd.DataFrame:
@@ -93,9 +95,12 @@ def _between(edges: Any) -> pd.DataFrame:
 
 
 def _settle_weeks(label: str, headings: str, table: Table, request: Request) -> None:
-    iso_form = re.search(r"\d{4}-?w\d", label.lower())
+    title = fold(" ".join(table.title))
     epidemiological = mentions("epidemiological_weeks", headings)
-    iso_in_title = re.search(rf"\biso.?{words('week')}", fold(" ".join(table.title)))
+    iso_in_title = re.search(rf"\biso.?{words('week')}", title)
+    other_in_title = re.search(rf"\b{words('epidemiological_weeks')}.?{words('week')}", title)
+    is_compact = re.search(r"\d{4}w\d", label.lower())  # As DHIS2 writes them, but others too.
+    iso_form = "-w" in label.lower() or (is_compact and not other_in_title)
     hints = iso_form or iso_in_title or mentions("iso_weeks", f"{headings} {label}")
     iso = re.search(r"\biso", fold(headings)) or (hints and not epidemiological)
     request.weeks = request.weeks or ("iso" if iso else "cdc")

@@ -12,6 +12,7 @@ from .cells import is_age_group, is_any_total, is_unknown_period, kind
 from .request import Request, listing
 from .stamps import stamp, unit_of
 from .table import SAMPLE, Table, successive
+from .time_columns import choose_time_columns
 from .vocabulary import fold, mentions, says
 
 _MOST_IN_A_YEAR = {"week": 53, "fortnight": 27, "month": 12}
@@ -38,8 +39,10 @@ def find_layout(table: Table, request: Request) -> Layout:
     for name in [name for name in units if _holds_counts_after_all(cells, name, units)]:
         del units[name]
         numeric = [other for other in cells.columns if other in (name, *numeric)]
-    down = _time_columns(table, units, request)
+    down = choose_time_columns(table, units, request)
     other_times = [name for name in units if name not in down]
+    for name in keys:  # A DataFrame's missing label answers to NA.
+        cells[name] = cells[name].mask(cells[name] == "<NA>", "NA")
     _fill_merged_labels(cells, down, keys, request)
     if across := _headings_in_time(cells, down, numeric, request):
         numeric = [name for name in numeric if name not in across]
@@ -59,7 +62,10 @@ def _sort_columns(
     units, numeric, keys = {}, [], []
     for name in cells.columns:
         values = [v for v in cells[name].unique()[:SAMPLE] if kind(v) and not is_any_total(v)]
+        has_towns = not unit_of(name) and _months_are_towns(values)
         tally = Counter(map(kind, values))
+        if has_towns:
+            tally["text"] += tally.pop("time")
         usual = max(("count", "time", "text"), key=tally.__getitem__) if values else ""
         holds_counts = fold(name) in asked_for or says("cases", name) or stamp(name, "index")
         unit = "" if holds_counts else _unit(name, values, name == cells.columns[0], request)
@@ -70,6 +76,12 @@ def _sort_columns(
         else:
             keys.append(name)
     return units, numeric, keys
+
+
+def _months_are_towns(labels: Iterable[str]) -> bool:
+    """`Mayo` is a month only beside other months."""
+    periods = [label for label in labels if kind(label) == "time"]
+    return len(periods) == 1 and says("also_towns", periods[0])
 
 
 def _unit(heading: str, values: list[str], first: bool, request: Request) -> str:
@@ -139,7 +151,10 @@ def _fill_merged_labels(
     tells_rows_apart = bool(down) and before.duplicated().any() and not after.duplicated().any()
     written = cells[sparse[0]][cells[sparse[0]] != ""]
     heads_groups = sparse[0] == cells.columns[0] and len(written) > 1 and written.is_unique
-    if tells_rows_apart or heads_groups:
+    # But two provinces of one country, above countries that have none, head no groups.
+    others = before.drop(columns=sparse)
+    is_a_part = (others == others.shift()).all(axis=1) & (before[sparse[0]] != "")
+    if tells_rows_apart or (heads_groups and (others.empty or not is_a_part.any())):
         merged = sparse if tells_rows_apart else sparse[:1]
         cells.loc[filled.index, merged] = filled[merged]
         request.notes.append(f"An empty cell under {listing(merged)} repeats the label above it.")
@@ -164,7 +179,7 @@ def _headings_in_time(
     unit = request.period or corner or ("index" if sum(map(str.isdecimal, numeric)) > 1 else "")
     units = {name: "" if len(name) == 4 else unit for name in numeric}  # 2019 is always a year.
     across = {name: s for name in numeric if (s := stamp(name, units[name]))}
-    if not across or any(map(is_age_group, numeric)):
+    if not across or any(map(is_age_group, numeric)) or (down and _months_are_towns(across)):
         return {}
     if down:  # Both directions can be time only if one has years and the other months or weeks.
         rows = [s for name in down for cell in cells[name][:50] if (s := stamp(cell, down[name]))]
@@ -196,42 +211,3 @@ def _mended_ages(labels: Iterable[str], request: Request) -> dict[str, str]:
                     f"Read {label!r} as the age group {ages}, mistaken for a date."
                 )
     return mended
-
-
-def _time_columns(table: Table, units: dict[str, str], request: Request) -> dict[str, str]:
-    """Choose one column of dates, or else at most one each of years, months, weeks and days."""
-    if request.time:
-        names = [table.named(name, "--time") for name in request.time]
-        return {name: units.get(name) or request.period or "index" for name in names}
-    parts = _columns_by_part(table, units)
-    if "date" in parts:
-        parts = {"date": parts["date"]}
-    elif "decimal" in parts and not ("year" in parts and parts.keys() & _MOST_IN_A_YEAR):
-        parts = {"decimal": parts["decimal"]}
-    elif len(parts) > 1:
-        parts = {part: names for part, names in parts.items() if part not in ("index", "decimal")}
-    chosen = []
-    for names in parts.values():
-        starts = [name for name in names if not mentions("ending", name)] or names
-        plainest = [name for name in starts if fold(name) == units[name] != "date"] or starts
-        if len(plainest) > 1:
-            raise ValueError(
-                f"The columns {listing(plainest)} all name periods; choose with --time."
-            )
-        chosen += plainest
-    return {name: units[name] for name in chosen}
-
-
-def _columns_by_part(table: Table, units: dict[str, str]) -> dict[str, list[str]]:
-    """The columns of periods, by the finest part of a date that they give."""
-    parts: dict[str, list[str]] = {}
-    for name, unit in units.items():
-        values = pd.unique(table.cells[name])
-        found = Counter(s.unit for value in values[:SAMPLE] if (s := stamp(value, unit)))
-        part = max(found, key=lambda part: (part != "year", found[part]), default="")
-        part = "date" if part == "either" else part
-        is_date_of_export = part == "date" and len(values) == 1 and len(units) > 1
-        is_a_code = mentions("codes", name) and len(units) > 1
-        if not (is_date_of_export or is_a_code):
-            parts.setdefault(part, []).append(name)
-    return parts

@@ -25,6 +25,10 @@ SUGGESTION = (
     "or if it has counts, name them with --column."
 )
 _TITLE_LINES = 50
+# Numbers up to this may be codes for yes and no.
+_LARGEST_CODE = 2
+# Fewer dates than this may have the same number of cases by chance.
+_FEWEST_DATES_IN_A_GRID = 4
 # Dates are strays if so many days without a case, and more than the middle half of all cases
 # spans, part them from the rest, and they are no more than this share of all.
 _STRAY_GAP, _STRAY_SHARE = 90, 0.1
@@ -43,7 +47,9 @@ def signs_of_a_line_list(rows: Rows) -> int:
     names = list(table.cells.columns)
     cells, dates = table.cells, _date_columns(table)
     numeric = [n for n in names if any(kind(cell) == "count" for cell in cells[n])]
-    identifiers = [n for n in names if mentions("identity", n) and cells[n].is_unique]
+    likely_counts = [n for n in numeric if _holds_counts(cells, n, dates)]
+    unique = [n for n in names if cells[n].is_unique and n not in dates + likely_counts]
+    identifiers = [n for n in unique if mentions("identity", n)]
     personal = sum(any(mentions(topic, name) for name in names) for topic in ("sex", "age"))
     is_named = any(n not in numeric and not mentions("places", n) for n in identifiers)
     counts = [
@@ -56,11 +62,26 @@ def signs_of_a_line_list(rows: Rows) -> int:
     by_onset = any(mentions("onset", name) for name in dates)
     if counts:
         return 1 + personal if is_named and by_onset else 0
+    if likely_counts and not (is_named and personal):
+        return int(bool(identifiers) and by_onset)
     if identifiers:
         only_numbered = all(successive(cells[name]) for name in numeric)
         return 1 + personal + int(by_onset and (is_named or only_numbered))
     unexplained = [name for name in numeric if not unit_of(name) and name != "column 1"]
     return 0 if any(map(may_count_cases, unexplained)) else min(personal, 1)
+
+
+def _holds_counts(cells: pd.DataFrame, name: str, dates: list[str]) -> bool:
+    """Whether its heading may mean counts, or every date has the same few rows, as in a table."""
+    numbers = pd.to_numeric(cells[name], errors="coerce")
+    if not dates or numbers.max() <= _LARGEST_CODE or successive(cells[name]):
+        return False
+    if says("counts", name):
+        return True
+    rows_a_date = cells[dates[0]].value_counts(sort=False).iloc[:-1]  # The last may be cut short.
+    is_a_grid = rows_a_date.nunique() == 1 and rows_a_date.iloc[0] > 1
+    is_a_count = may_count_cases(name) and not (unit_of(name) or mentions("identity", name))
+    return bool(is_a_grid and len(rows_a_date) >= _FEWEST_DATES_IN_A_GRID and is_a_count)
 
 
 def list_cases(rows: Rows, request: Request, balance: Balance) -> tuple[Table, str, pd.DataFrame]:
@@ -90,6 +111,7 @@ def list_cases(rows: Rows, request: Request, balance: Balance) -> tuple[Table, s
         _refuse_pooled_years(selected, column)
     is_dated = labels.map({label: s is not None for label, s in stamps.items()}).astype(bool)
     _report_undated(labels[~is_dated], request, balance)
+    _note_fuller_dates(table, selected[~is_dated], column, request)
     if not is_dated.any():
         raise ValueError(
             f"No chosen row has a date under {column!r}; name another column with --time."
@@ -271,3 +293,12 @@ def _report_undated(labels: "pd.Series[str]", request: Request, balance: Balance
         if len(lines):
             some = ", ".join(map(str, lines[:5])) + (" and more" if len(lines) > 5 else "")
             request.notes.append(f"Rows with {what} ({len(lines):,}) are left out: line {some}.")
+
+
+def _note_fuller_dates(table: Table, undated: pd.DataFrame, column: str, request: Request) -> None:
+    if undated.empty:
+        return
+    others = [name for name in _date_columns(table) if name != column]
+    fuller = [name for name in others if undated[name][:SAMPLE].map(kind).ne("").mean() > 0.5]
+    if fuller:
+        request.notes.append(f"Most of them have a date under {listing(fuller)}; see --time.")

@@ -61,12 +61,13 @@ def _in_the_right_order(labels: Labels, headings: str, table: Table, request: Re
     readings = {"day-first": labels, "month-first": swapped}
     impossible = {order: sum(map(_has_no_such_month, found)) for order, found in readings.items()}
     orders = [order for order in readings if impossible[order] == min(impossible.values())]
-    if request.dates or (
-        len(orders) > 1 and (table.habits["day_first"] or impossible["day-first"])
-    ):
+    if request.dates or (len(orders) > 1 and impossible["day-first"]):
         orders = [request.dates or "day-first"]
     elif len(orders) > 1:
         orders = [o for o in orders if _leaves_no_gap(readings[o], headings, table, request)]
+        is_borrowed = table.habits["mixed_habits"] and orders == ["month-first"]
+        if table.habits["day_first"] and not is_borrowed:
+            orders = ["day-first"]
     if len(orders) != 1:
         raise ValueError(
             f"{doubtful[0]} can be read in two ways; give --dates day-first|month-first."

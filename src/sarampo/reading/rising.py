@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .request import Request, listing
-from .running_totals import LARGE_FALL_TO_ZERO, Array
+from .running_totals import EARLY_SHARE, LARGE_FALL_TO_ZERO, Array
 
 # Fewer counts than this may rise by chance.
 _FEWEST_TO_JUDGE = 5
@@ -42,12 +42,13 @@ def judge_rise(
     )
     if (
         _hardly_falls(credible)
-        or _comes_to_rest(known)
+        or _comes_to_rest(credible)
         or (rises_each_year and len(long_years) > 1)
         or (hinted and _rises_with_dips(known))
     ):
+        which = "" if counts.name == "cases" else f" of {counts.name!r}"
         raise ValueError(
-            f"The counts ({listing(known.astype(int), 6)}) look like a running total; "
+            f"The counts{which} ({listing(known.astype(int), 6)}) look like a running total; "
             "say whether they are with --counts cumulative|new."
         )
     starts_again = rises_each_year and all(map(_only_dips, by_year))
@@ -68,7 +69,8 @@ def _hardly_falls(known: Array) -> bool:
     if len(known) < _FEWEST_TO_JUDGE or (steps > 0).sum() < 3:
         return False
     slips = len(known) // 12
-    far_below = known < np.maximum.accumulate(known) / 2
+    height = np.maximum.accumulate(known)
+    far_below = (known < height / 2) & (height > EARLY_SHARE * known.max())
     ends_at_the_top = known[-1] >= 0.95 * known.max()
     return bool((steps < 0).sum() <= slips and far_below.sum() <= slips and ends_at_the_top)
 
@@ -90,9 +92,12 @@ def _stays_near_its_height(known: Array) -> bool:
     """The weakest sign: small counts may lose a case or two, which is a large share of them."""
     steps = np.diff(known)
     rises, falls = (steps > 0).sum(), (steps < 0).sum()
+    if rises < 2 or known[-1] <= known[0] + falls:
+        return False
     height = np.maximum.accumulate(known)
     dips_are_small = (height - known <= np.maximum(_DEEPEST_DIP * height, 2)).all()
-    return bool(rises >= 2 and rises > falls and dips_are_small and known[-1] > known[0] + falls)
+    falls_are_slight = -steps[steps < 0].sum() <= _ALL_DIPS * np.ptp(known)
+    return bool(dips_are_small and (rises > falls or falls_are_slight))
 
 
 def _comes_to_rest(known: Array) -> bool:
@@ -105,4 +110,11 @@ def _comes_to_rest(known: Array) -> bool:
     # The last quarter of the periods adds under a seventh of the rise.
     last_quarter = known[-(len(known) // 4) - 1 :]
     levels_off = np.ptp(last_quarter) < np.ptp(known) / 7
+    # New cases level off at their peak too, but there they fall as often as they rise.
+    levels_off &= (np.diff(last_quarter) < 0).sum() <= 1 or _is_too_smooth(last_quarter)
     return bool(has_a_plateau or (levels_off and len(known) >= _FEWEST_TO_LEVEL_OFF))
+
+
+def _is_too_smooth(known: Array) -> bool:
+    """Whether the usual step is under half of that between two Poisson counts."""
+    return bool(np.median(abs(np.diff(known))) < np.sqrt(known.mean()) / 2)

@@ -7,13 +7,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .request import Request
-from .vocabulary import mentions
 
 Array = NDArray[np.float64]
 # A fall of at least this many cases, to less than half, is too large to be a revision.
 _LARGE_FALL = 20
 # So is a fall to zero from this many.
 LARGE_FALL_TO_ZERO = 5
+# But while a total is below this share of its later height, any fall may be a revision.
+EARLY_SHARE = 0.05
 
 
 class NewCases(NamedTuple):
@@ -31,17 +32,15 @@ def years_of(periods: pd.DataFrame) -> Array:
 
 
 def new_cases(
-    strand: pd.DataFrame, periods: pd.DataFrame, wanted: pd.Index, request: Request
+    totals: pd.DataFrame, periods: pd.DataFrame, wanted: pd.Index, request: Request
 ) -> NewCases:
-    """``strand`` has one running total's entries. Those after the last ``wanted`` are unused."""
-    totals = strand.dropna(subset="value").set_index("position").sort_index()
+    """``totals`` is as `one_total` gives it. Those after the last ``wanted`` are unused."""
     counts = np.full(len(periods), np.nan)
     if totals.empty:
         return NewCases(counts, 0, None)
     years = years_of(periods)
-    totals = _without_false_zeros(totals, years)
     position, value = totals.index.to_numpy(), totals["value"].to_numpy()
-    restarts = _restarts(totals, years, wanted, request)
+    restarts = _restarts(totals, wanted, request)
     last = value[restarts - 1].sum() + value[-1]
     # One value past the end is needed if the last wanted periods fall in a gap.
     used = position.searchsorted(wanted[-1]) + 1
@@ -63,17 +62,6 @@ def share_out(total: float, weights: NDArray[np.int64]) -> Array:
     return np.asarray(np.diff(so_far, prepend=0))
 
 
-def _without_false_zeros(totals: pd.DataFrame, years: Array) -> pd.DataFrame:
-    """A blank or a dash is a total of zero only before the first case, or a new year's first."""
-    if not totals["assumed"].any():
-        return totals
-    written = totals["value"].mask(totals["assumed"])
-    before, after = written.ffill(), written.bfill()
-    year = pd.Series(years[totals.index], totals.index)
-    starts_again = (year > year.mask(totals["assumed"]).ffill()) & (after < before / 2)
-    return totals[~(totals["assumed"] & (before > 0) & ~starts_again)]
-
-
 def _refuse_a_wave(value: Array) -> None:
     """Counts that fall time after time, to under half their peak, are no running total."""
     if (np.diff(value) < 0).sum() >= 3 and value[-1] < value.max() / 2:
@@ -83,30 +71,33 @@ def _refuse_a_wave(value: Array) -> None:
         )
 
 
-def _restarts(
-    totals: pd.DataFrame, years: Array, wanted: pd.Index, request: Request
-) -> NDArray[np.intp]:
+def _restarts(totals: pd.DataFrame, wanted: pd.Index, request: Request) -> NDArray[np.intp]:
     """Where the total starts again from zero: at a new year, or outside the wanted periods."""
     position, value = totals.index.to_numpy(), totals["value"].to_numpy()
-    new_year = np.diff(years[position]) > 0
-    halves = value[1:] < value[:-1] / 2
-    large = value[:-1] - value[1:] >= np.where(value[1:] == 0, LARGE_FALL_TO_ZERO, _LARGE_FALL)
-    # After a quiet year the total need not fall, so the heading or the other years must tell.
-    is_yearly = mentions("year_to_date", totals["column"].iloc[0]) or (
-        2 * (halves & new_year).sum() >= new_year.sum()
-    )
-    restarts = np.flatnonzero((new_year & (halves | is_yearly)) | (halves & large)) + 1
-    for i in restarts:
-        if not wanted[0] < position[i] <= wanted[-1]:
-            continue
+    fall = value[:-1] - value[1:]
+    large = fall >= np.where(value[1:] == 0, LARGE_FALL_TO_ZERO, _LARGE_FALL)
+    new_year = totals["starts_again"].to_numpy()[1:]
+    restarts = []
+    for i in np.flatnonzero(new_year | (large & (value[1:] < value[:-1] / 2))) + 1:
         line, label = totals["line"].iloc[i], totals["label"].iloc[i]
-        if not new_year[i - 1]:
+        is_wanted = wanted[0] < position[i] <= wanted[-1]
+        finding = f"the total falls from {value[i - 1]:,.0f} to {value[i]:,.0f} at {label!r}"
+        if new_year[i - 1]:
+            if is_wanted:
+                request.notes.append(
+                    f"The total starts again from zero with the new year, at {label!r}."
+                )
+        elif not is_wanted:
+            request.notes.append(f"Line {line}: {finding}, and is taken to start again there.")
+        elif value[i - 1] <= EARLY_SHARE * value[i:].max():
+            continue
+        else:
             raise ValueError(
-                f"Line {line}: the total falls from {value[i - 1]:,.0f} to {value[i]:,.0f} at "
-                f"{label!r}, too far for a revision; mend it, or keep one side with --from or --to."
+                f"Line {line}: {finding}, too far for a revision; mend it, or keep one side with "
+                "--from or --to."
             )
-        request.notes.append(f"The total starts again from zero with the new year, at {label!r}.")
-    return restarts
+        restarts.append(i)
+    return np.array(restarts, dtype=np.intp)
 
 
 def _fill(

@@ -52,9 +52,13 @@ def series_labels(
 ) -> "pd.Series[str]":
     """The labels for ``--by``. Two spellings that each have a row for one period are two things."""
     labels = one_spelling(rows[name])
-    if not request.add:
-        repeated = pd.concat([rows[list(layout.down)], labels], axis=1).duplicated()
-        labels = labels.mask(labels.isin(labels[repeated]), rows[name])
+    written = rows[name]
+    if request.add:  # The rows may be parts of one place, so only accents make another.
+        has_other_accents = written.map(without_footnote).str.lower() != labels.str.lower()
+        written = written.where(has_other_accents, labels)
+    slots = rows[list(layout.down)].assign(**{name: labels})
+    repeated = slots.duplicated() & ~slots.assign(written=written).duplicated()
+    labels = labels.mask(labels.isin(labels[repeated]), written)
     spellings = rows[name].groupby(labels).nunique()
     if len(joined := spellings.index[spellings > 1]):
         request.notes.append(f"The several spellings of {listing(joined, 5)} are taken as one.")
@@ -70,8 +74,8 @@ def count_columns(table: Table, layout: Layout, request: Request) -> list[str]:
     names = [name for name in layout.numeric if fold(name) not in taken]
     if list(request.column) == ["*"]:
         parts = [n for n in names if may_count_cases(n) and not mentions("subtotal", n)]
-        sizes = read_numbers(table.cells[parts], table, request).values.sum()
-        towns = towns_among(sizes, sizes.index.to_series())
+        series = read_numbers(table.cells[parts], table, request).values.T
+        towns = towns_among(series, series.index.to_series(), series[[]], table)
         chosen = [name for name in names if name in towns or not is_any_total(name)] or names
     elif request.column:
         chosen = list(dict.fromkeys(table.named(name, "--column") for name in request.column))
@@ -97,7 +101,14 @@ def count_columns(table: Table, layout: Layout, request: Request) -> list[str]:
 def may_count_cases(heading: str) -> bool:
     if mentions("cases", heading):
         return True
-    return not any(mentions(topic, heading) for topic in ("not_cases", "codes", "age"))
+    return not (mentions("not_cases", heading) or numbers_are_labels(heading))
+
+
+def numbers_are_labels(heading: str) -> bool:
+    """As under `Age` or `Code`, but not `Age 0-4`, `Measles, all ages` or `Confirmed (by code)`."""
+    subject = re.sub(r"(?<=\w) ?\(.*\)", "", heading)
+    counts_an_age_group = re.search(r"\d", subject) or mentions("total", subject)
+    return mentions("codes", subject) or (mentions("age", subject) and not counts_an_age_group)
 
 
 def _likely_counts(names: list[str]) -> list[str]:
@@ -114,5 +125,5 @@ def _likely_counts(names: list[str]) -> list[str]:
         or [name for name in names if may_count_cases(name)]
     )
     if len(chosen) > 1:
-        raise ValueError(f"Choose the counts among {listing(names)} with --column.")
+        raise ValueError(f"Choose the counts among {listing(names, 30)} with --column.")
     return chosen

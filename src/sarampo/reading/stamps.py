@@ -12,9 +12,10 @@ _UNITS = ("fortnight", "week", "date", "month", "day", "year")
 # A spreadsheet stores a date as the days since this one. These serial numbers span 1927 to 2119.
 _DAY_ZERO, _SERIAL_NUMBERS = date(1899, 12, 30), range(10_001, 80_000)
 _DOTTED_DATE = re.compile(r"\d+\.\d\d?\.\d+")
-_TIME_OF_DAY = re.compile(
-    r"([t ]|(?<=\d{4}):)\d\d?[:h]\d\d[\d:.]*( ?[ap]m)?( ?(z|utc|gmt|[-+]\d\d:?\d\d))?"
-)
+_CLOCK = r"([t ]|(?<=\d{4}):)\d\d?[:h]\d\d[\d:.]*"
+# Whatever follows the clock goes with it, such as a time zone, unless it has more of a date.
+_TO_THE_END = r"(?!.*(\b(1[6-9]|2[01])\d\d\b|\d[/.]\d)).*"
+_TIME_OF_DAY = re.compile(rf"{_CLOCK}({_TO_THE_END}|( ?[ap]m)?( ?(z|utc|gmt|[-+]\d\d:?\d\d))?)")
 # A dash with spaces, a long dash, the slash of 2024-01-01/2024-01-07, or the dash of 01/01-07/01.
 _RANGE_MARKS = r"\s-\s|[–—]|(/|--?)(?=\d{4}-)|(?<=/\d\d)-|(?<=[/.]\d{4})-"
 # What the numbers mean in a label of each shape (see `_shape`), once the year is taken out.
@@ -62,9 +63,11 @@ def unit_of(heading: str) -> str:
     is_an_age = mentions("age", heading) or re.search(rf"\b\d\d?\W*({any_unit})\b", fold(heading))
     if is_an_age or mentions("cases", heading) or mentions("counted", heading):
         return ""
-    for unit in _UNITS:
-        if mentions(unit, heading):
-            return unit
+    named = [unit for unit in _UNITS if mentions(unit, heading)]
+    if named == ["month", "day"]:  # As in `Month/Day` or `Day of month`.
+        return "day"
+    if named:
+        return named[0]
     return "index" if says("time", heading) or re.fullmatch(r"unnamed \d+", fold(heading)) else ""
 
 

@@ -33,6 +33,8 @@ def read_counts(rows: Rows, request: Request) -> pd.DataFrame:
     else:
         wanted = within_window(periods, request).index
 
+    if request.counts == "cumulative" and layout.down:
+        entries = _without_repeated_rows(entries, table, request)
     used = entries["position"].isin(wanted)
     in_periods = entries[used].join(periods, on="position")
     rows_are_summed = adding.check_rows(in_periods, table, layout, request)
@@ -50,6 +52,8 @@ def read_counts(rows: Rows, request: Request) -> pd.DataFrame:
             counts.loc[wanted], _total_column(entries[used], table, layout, request), request
         )
         counts = _sum_of_columns(counts, request, balance)
+    elif counts.shape[1] > 1:
+        objections.note_overlapping_series(counts.loc[wanted], request)
 
     result = periods.join(counts)
     result = _finish(grouping.by_day(result, request) if to_spread else result, request, balance)
@@ -93,6 +97,20 @@ def _on_the_calendar(
     left_off = entries["position"] < 0
     balance.outside_dates += set_aside(entries[left_off], request, balance)
     return entries[~left_off], calendar
+
+
+def _without_repeated_rows(entries: pd.DataFrame, table: Table, request: Request) -> pd.DataFrame:
+    """A running total that is given twice alike says nothing new."""
+    rows = table.cells.loc[entries["line"].unique()]
+    repeats = rows.index[rows.duplicated()]
+    has_parallel_rows = entries.groupby("position").size().nunique() == 1
+    if repeats.empty or (request.add and has_parallel_rows):
+        return entries
+    request.notes.append(
+        f"Rows that repeat an earlier one exactly ({len(repeats):,}) are passed over, the first on "
+        f"line {repeats[0]}."
+    )
+    return entries[~entries["line"].isin(repeats)]
 
 
 def _without_flaws_outside(
@@ -159,9 +177,11 @@ def _finish(table: pd.DataFrame, request: Request, balance: Balance) -> pd.DataF
     balance.outside_dates += table.drop(index=kept.index)[names].sum().sum()
     if request.group:
         before, kept = kept[names].sum().sum(), grouping.group(kept, request)
-        _note_stranded(
-            before - kept[names].sum().sum(), "--absent zero or --blank zero", request, balance
-        )
+        fixes = [
+            f"--{name} zero" for name in ("absent", "blank") if getattr(request, name) != "zero"
+        ]
+        fix = " or ".join(fixes) or "leaving out --group"
+        _note_stranded(before - kept[names].sum().sum(), fix, request, balance)
     if kept[names].isna().all(axis=None):
         raise ValueError(
             "No count is reported in these periods; choose other rows or dates, or say that empty "

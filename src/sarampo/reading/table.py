@@ -24,6 +24,7 @@ class Table:
     """A table of text cells, indexed by line number, and what is known about it.
 
     ``flaws`` has a message for each line that is broken, to be given only if that line is used.
+    Where the headings take two rows, ``lower_names`` leads from the lower row's to the whole ones.
     """
 
     cells: pd.DataFrame
@@ -31,6 +32,7 @@ class Table:
     language: str
     tabnet: bool = False
     flaws: dict[int, str] = field(default_factory=dict)
+    lower_names: dict[str, str] = field(default_factory=dict)
 
     @property
     def habits(self) -> dict[str, Any]:
@@ -43,6 +45,9 @@ class Table:
             for heading in self.cells.columns:
                 if spelling(heading) == spelling(name):
                     return heading
+        for lower_name, heading in self.lower_names.items():
+            if fold(lower_name) == fold(name) and heading in self.cells.columns:
+                return heading
         raise ValueError(f"{flag} names {name!r}, but the columns are {listing(self.cells, 20)}.")
 
 
@@ -50,7 +55,7 @@ def find_table(rows: Rows, request: Request) -> Table:
     """Take the longest run of rows of data, with the row of headings above it."""
     top, body = _locate(rows)
     above = [row for line, row in rows.items() if line < (top or body[0])]
-    header = rows[top] if top else [""] * len(rows[body[0]])
+    header = lower = rows[top] if top else [""] * len(rows[body[0]])
     if top and above:
         _require_a_unit(header, above[-1], top, request)
         header = _with_upper_row(header, above[-1], adjacent=top - 1 in rows)
@@ -67,10 +72,13 @@ def find_table(rows: Rows, request: Request) -> Table:
     notes = " ".join(title + [row[0] for line, row in rows.items() if line > body[-1]])
     language = language_of(" ".join(names), notes)
     tabnet = _is_tabnet(names, rows[body[-1]][0], notes, language)
+    if tabnet and not LANGUAGES[language]["totals_omit_zeros"]:
+        language = "portuguese"
     headings = f" under the headings on line {top}" if top else ", which have no headings"
-    style = ", as a TABNET export" if tabnet else ""
-    request.notes.append(f"Read lines {body[0]} to {body[-1]}{headings}{style}.")
-    return Table(cells, title, "portuguese" if tabnet else language, tabnet, flaws)
+    style = ", as a TABNET export" if language == "portuguese" else ", as a cross-table"
+    request.notes.append(f"Read lines {body[0]} to {body[-1]}{headings}{style if tabnet else ''}.")
+    lower_names = dict(zip(distinct_names(lower[i] for i in used), names, strict=True))
+    return Table(cells, title, language, tabnet, flaws, lower_names)
 
 
 def distinct_names(headings: Iterable[str]) -> list[str]:
@@ -103,7 +111,8 @@ def is_remark(row: list[str]) -> bool:
 def _with_upper_row(header: list[str], upper: list[str], adjacent: bool) -> list[str]:
     """Complete the headings from the row above, whose merged cells span several columns."""
     spanning = list(upper)
-    for i in range(2, len(spanning)):
+    corner_is_a_year = spanning[0].isdecimal() and kind(header[0]) == "time"
+    for i in range(1 if corner_is_a_year else 2, len(spanning)):
         spanning[i] = spanning[i] or spanning[i - 1]
     years_above = all(stamp(cell) for cell in upper[1:] if cell)
     several_years_above = adjacent and years_above and len(set(filter(None, upper[1:]))) > 1
@@ -127,11 +136,12 @@ def _with_upper_row(header: list[str], upper: list[str], adjacent: bool) -> list
 def _overlong_lines(cells: pd.DataFrame, header: list[str], top: int) -> dict[int, str]:
     """A number past the last heading is most likely the second half of one such as 2,982."""
     last = max((i for i, name in enumerate(header) if name), default=len(header))
-    beyond = cells.iloc[:, last + 1 :].map(kind) == "count"
+    kinds = cells.iloc[:, last + 1 :].map(kind)
+    has_a_remark = (kinds == "text").any(axis=1)  # Then the number is part of a note at the side.
     return {
         line: f"Line {line} has more cells than line {top} has headings; name every column, and "
         "put quotation marks around a number that contains a comma."
-        for line in cells.index[beyond.any(axis=1)]
+        for line in cells.index[(kinds == "count").any(axis=1) & ~has_a_remark]
     }
 
 
@@ -140,7 +150,7 @@ def _is_tabnet(names: list[str], last_label: str, notes: str, language: str) -> 
         return False
     totalled = is_any_total(last_label) and is_any_total(names[-1])
     has_its_title = re.search(r"\bperiodo ?: ?\w", fold(notes)) or mentions("tabnet", notes)
-    return bool(has_its_title) or (totalled and language == "portuguese")
+    return bool(has_its_title) or (totalled and LANGUAGES[language]["totals_omit_zeros"])
 
 
 def _locate(rows: Rows) -> tuple[int, list[int]]:

@@ -9,6 +9,7 @@ from .balance import Balance
 from .request import MAX_CELLS, Request
 from .rising import judge_rise, note_rise
 from .running_totals import new_cases, years_of
+from .strands import one_total
 from .table import Table
 from .vocabulary import fold, mentions, words
 
@@ -93,19 +94,13 @@ def tally_running_totals(
 ) -> tuple[pd.DataFrame, int | None]:
     """The same for running totals, and the last position that holds an opening backlog.
 
-    Each place's total becomes new cases before any are added, since one may skip a bulletin.
     ``strands`` are the labels that tell the totals of one series apart.
     """
     counts = pd.DataFrame(np.nan, periods.index, _series_names(entries, len(periods)))
-    backlogs, opening, extents = [], len(periods), set()
-    for (name, *_), strand in entries.groupby([entries["series"], *strands], sort=False):
-        repeats = strand[strand.duplicated("position", keep=False)]
-        if len(repeats):
-            raise ValueError(
-                f"The running total has two values for {repeats['label'].iloc[0]!r}, on lines "
-                f"{repeats['line'].iloc[0]} and {repeats['line'].iloc[1]}; delete one."
-            )
-        found = new_cases(strand, periods, wanted, request)
+    backlogs, opening = [], len(periods)
+    names = [", ".join(labels) for labels in zip(*strands, strict=True)] if strands else ""
+    for name, series in entries.assign(strand=names).groupby("series", sort=False):
+        found = new_cases(one_total(series, periods, request), periods, wanted, request)
         balance.held += found.last
         balance.outside_dates += found.last - np.nansum(found.counts)
         if found.last < np.nansum(found.counts):
@@ -113,15 +108,9 @@ def tally_running_totals(
                 "A downward revision after --to is not applied; it counts as negative outside the "
                 "dates."
             )
-        counts[name] = counts[name].add(pd.Series(found.counts), fill_value=0)
-        opening = min(opening, strand["position"][strand["value"].notna()].min())
+        counts[name] = found.counts
+        opening = min(opening, series["position"][series["value"].notna()].min())
         backlogs += [] if found.backlog is None else [found.backlog]
-        extents.add(np.isnan(found.counts[wanted]).tobytes())
-    if request.add and len(extents) > 1:
-        request.notes.append(
-            "The totals do not all cover the same periods; each adds its first value to its first "
-            "period, and nothing after its last."
-        )
     if opening in wanted:
         request.notes.append("The first period holds all the cases up to its end.")
     if opening in wanted and opening in backlogs:

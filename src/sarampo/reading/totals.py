@@ -8,7 +8,7 @@ from .numbers import read_numbers
 from .request import Request
 from .stamps import stamp
 from .table import Table
-from .vocabulary import fold, says
+from .vocabulary import fold, mentions, says
 
 # A total has at least this share of the cases in the rows beside it.
 NEARLY_ALL = 0.95
@@ -28,6 +28,8 @@ def check_total_column(
             _judge_total_over_time(wrong, request)
         elif list(values) == [name] and not request.column:
             others = [other for other in layout.numeric if not is_any_total(other)]
+            if all(mentions("not_cases", other) for other in others):
+                continue
             parts = read_numbers(rows[others], table, request).values
             sums = parts.sum(axis=1, min_count=max(len(others), 1))
             flaws |= _mismatches(values[name], sums, "choose the counts with --column", request)
@@ -43,7 +45,8 @@ def without_totals(
     labels = rows[[name for name in [*layout.down, *layout.keys] if fold(name) not in chosen]]
     is_total = labels.map(is_any_total).astype(bool)
     for name in (name for name in layout.keys if name in is_total):
-        is_total[name] &= ~rows[name].isin(towns_among(values.sum(axis=1), rows[name]))
+        towns = towns_among(values, rows[name], rows[list(layout.down)], table)
+        is_total[name] &= ~rows[name].isin(towns)
     is_total = is_total.loc[:, ~is_total.all()]
     units = rows[[]].copy()  # The unit of each label of time, or "" where it names no period.
     for name, unit in layout.down.items():
@@ -71,13 +74,27 @@ def without_totals(
     return rows
 
 
-def towns_among(counts: "pd.Series[float]", labels: "pd.Series[str]") -> list[str]:
-    """Labels such as `Suma` that name a place, since they fall well short of the others' sum."""
+def towns_among(
+    values: pd.DataFrame, labels: "pd.Series[str]", periods: pd.DataFrame, table: Table
+) -> list[str]:
+    """Labels such as `Suma` that name a place, and not the total of the others.
+
+    In the file's own language, the word is a total if it holds the others in every period.
+    In another language, it must match them.
+    """
     doubtful = [label for label in labels.unique() if says("also_towns", label)]
     if not doubtful:
         return []
-    sizes = counts.groupby(labels).sum()
-    return [label for label in doubtful if sizes[label] < NEARLY_ALL * sizes.drop(label).sum()]
+    groups = [periods[name] for name in periods.columns] or [pd.Series(0, values.index)]
+    towns = []
+    for label in doubtful:
+        own = values[labels == label].groupby(groups).sum()
+        others = values[labels != label].groupby(groups).sum().reindex(own.index, fill_value=0)
+        is_native = mentions("total", label, table.language)
+        mismatch = (others - own).clip(lower=0) if is_native else (others - own).abs()
+        if mismatch.sum().sum() > (1 - NEARLY_ALL) * others.sum().sum():
+            towns.append(label)
+    return towns
 
 
 def _in_no_total(
