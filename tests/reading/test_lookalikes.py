@@ -37,19 +37,19 @@ def two_groups(heading, first, second, axis="date", times=WEEKS):
 GROUPS = [
     ("school", "All Saints", "Bethel"),
     ("origin", "National", "Refugee"),
-    ("group", "Host population", "Refugees"),
-    ("area", "low coverage", "high coverage"),
     ("birth year", 2015, 2016),
+    ("town", "Monde", "Kara"),
     ("county", "Galway", "Mayo"),
 ]
 DOUBTFUL_GROUPS = [
     ("care", "Hospitalized", "Outpatient"),
     ("group", "suspected", "confirmed"),
+    ("group", "Host population", "Refugees"),
+    ("area", "low coverage", "high coverage"),
     ("variable", "North", "South"),
     ("version", "paper", "app"),
     ("grade", "1/2", "3/4"),
     ("outbreak", "2019-A", "2019-B"),
-    ("town", "Monde", "Kara"),
     ("town", "Suma", "Muna"),
 ]
 DATED = [
@@ -70,6 +70,16 @@ DATED = [
     ("week,time,n|2019-W01,2019.0,3|2019-W02,2019.019,9", {}, "2018-12-31"),
     ("county,year,cases|Mayo,2014,3|Mayo,2015,9", {"absent": "zero"}, "2014-01-01"),
     ("Year,Galway,Mayo|2014,3,1|2015,9,5", {"column": "Galway"}, "2014-01-01"),
+    ("Year,Season,Week,n|2019,2018/19,30,3|2019,2018/19,31,9", {}, "2019-07-21"),
+    ("Season,Week,n|2018/19,2019-W01,3|2018/19,2019-W02,9", {}, "2018-12-31"),
+    ("Measles 2019|Month,n|Jan 01,3|Feb 01,9", {}, "2019-01-01"),
+    ("Year,Covered,n|2018,01/01/2018 - 31/12/2018,3|2019,01/01/2019 - 31/10/2019,9", {}, "2018-01-01"),
+    ("Year,SemanaISO,n|2019,1,3|2019,2,9", {}, "2018-12-31"),
+    ("Year,Week/Semaine,n|2019,1,3|2019,2,9", {}, "2018-12-30"),
+    # Words in a title.
+    ("Cases by week|Endemic districts only|Date,n|2019-01-06,3|2019-01-13,9", {}, "2019-01-06"),
+    ("Final report,,Provisional|,Cases|2019-01-06,3|2019-01-13,9", {}, "2019-01-06"),
+    ("Sarampión 2019. Fuente: MINSA|Semana;Casos|1;3|2;9", {}, "2018-12-30"),
     ("Año,Abril,Mayo|2014,3,9", {}, "2014-04-01"),
 ]
 COUNTED = [
@@ -81,6 +91,16 @@ COUNTED = [
     (",Measles,,Rubella,|Date,Cases,Deaths,Cases,Deaths|2019-01-06,3,0,1,0|2019-01-13,9,0,5,0", {"column": "Cases"}, [3, 9]),
     ("date,cases,,|2019-01-06,3,,|2019-01-13,9,12,cases in all", {}, [3, 9]),
     ("2018,,,2019,,|Oct,Nov,Dec,Jan,Feb,Mar|3,9,21,14,6,2", {}, [3, 9, 21, 14, 6, 2]),
+    ("date,Cases,Cases*|2019-01-06,3,4|2019-01-13,9,14", {}, [3, 9]),
+    ("date,District (ID),confirmed|2019-01-06,4205,3|2019-01-13,4205,9", {}, [3, 9]),
+    (",This week,,Year to date,|Week,Confirmed,Suspected,Confirmed,Suspected|1,3,1,3,1|2,9,5,12,6", {"column": "Confirmed"}, [3, 9]),
+    ("Year,Jan,Feb,Total*|2019,3,9,15|* includes 3 of unknown month", {}, [3, 9]),
+    ("Ano;Mês;Casos|2017;12;2|2018;1;1|2019;1;4", {"absent": "zero"}, [2, 1, *[0] * 11, 4]),
+    # Labels.
+    ("day,town,n|1,Salem [IL],3|1,Salem [MA],7|2,Salem [IL],9", {"where": {"town": "Salem [IL]"}, "add": True}, [3, 9]),
+    ("district,cases|Kano,3|Kano,9|Kano*,2", {"period": "week", "add": True}, [3, 9, 2]),
+    ("Local;Jan/2019;Fev/2019|A;3;9|B;1;5|Subtotal;4;14|C;7;2|Soma;11;16", {}, [11, 16]),
+    ("Fecha;Norte;Total|2019-01-06;3;3|2019-01-13;-;-|2019-01-20;9;9|Total;12;12", {"absent": "missing"}, [3, None, 9]),
     # English habits under other headings.
     ('Fecha,Confirmados|2019-01-06,"1,240"|2019-01-13,830', {}, [1240, 830]),
     ("Datum,Fälle|3/1/2019,3|3/2/2019,9|3/3/2019,2", {}, [3, 9, 2]),
@@ -109,14 +129,36 @@ TOTALS = [
     ("day,status,n|1,confirmed,2|1,probable,7|2,confirmed,9|2,probable,3", [9, 3]),
     # A place that stops reporting keeps its cases.
     ("day,area,n|1,A,30|1,B,1|2,B,4|2,C,2", [31, 5]),
+    ("day,area,n|1,A,3|1,B,1|2,B,4|2,C,5", [4, 8]),
     # One place starts again with the year, as another has its first cases.
     ("month,area,n|2018-11,A,30|2018-12,A,40|2019-01,A,2|2019-01,B,30", [30, 10, 32]),
-    ("day,n|1,3|1,1|2,12|2,6", [4, 14]),
+    ("month,area,n|2018-12,A,100|2018-12,B,70|2019-01,A,200|2019-01,B,2", [170, 102]),
+    # People of unknown sex are a group like any other.
+    ("day,sex,n|1,F,10|1,Unknown,4|2,F,20|3,F,30|3,Unknown,8|4,F,40|4,Unknown,NA", [14, 12, 12, 10]),
+    ("date,ytd|2019-12-23,0|2019-12-30,3|2020-01-06,7|2020-01-13,12", [0, 3, 4, 5]),
     ("day,n|1,3|2,12|2,12|3,14", [3, 9, 2]),
     ("month,Season YTD|2018-11,3|2018-12,12|2019-01,33", [3, 9, 21]),
     ("date,ytd|2019-12-23,53|2019-12-30,55|2020-01-06,4|2020-01-13,9", [53, 2, 4, 5]),
     # An early total is withdrawn.
-    ("day,n|1,2|2,12|3,0|4,90|5,300", [0, 0, 0, 90, 210]),
+    ("day,n|1,2|2,12|3,0|4,90|5,3000", [0, 0, 0, 90, 2910]),
+]
+# The same files, but with what the guards are for.
+GUARDED = [
+    ("year,quarter,n|2018,Q1,3|2018,Q2,9|2018,Annual,12", {"time": "year", "add": True}, "looks like time, so"),
+    ("year,month,n|2018,Jan,3|2018,Feb,9|2018,Mar,12|2018,Apr,20|2019,Jan,1|2019,Feb,4|2019,Mar,8|2019,Apr,15", {"time": "year", "add": True}, "only rise"),
+    ("year,as of,n|2019,31/03/2019,40|2019,30/06/2019,95", {"time": "year", "add": True}, "looks like time"),
+    ("year,area,n|2019,Brazil,20|2019,International,1|2019,World,900", {"add": True}, "'World' includes"),
+    ("année,pays,cas|2019,RDC,20|2019,Tchad,1|2019,Monde,900", {"add": True}, "'Monde' seems"),
+    ("year,item,n|2018,Number of cases,3|2018,MCV1 coverage,91", {"add": True}, "different measures"),
+    ("year,item,n|2018,Rubella cases,30|2018,Hospitalised,4", {"add": True}, "may overlap"),
+    ("date,n|2020-03-01 09:00,10|2020-03-01 17:00,12|2020-03-02 09:00,20|2020-03-02 17:00,22", {"counts": "cumulative", "add": True}, "two values"),
+    ("month,n|2019-05,10|2019-06,40|2019-07,3|2019-08,900", {"counts": "cumulative"}, "too far for a revision"),
+    ("date;cas|08/03/2019;5|08/04/2019;20|08/05/2019;9", {}, "--dates"),
+    ("date,cases|2019-03-03,640|2019-03-10,1,204,provisional|2019-03-17,910", {}, "more cells"),
+    ("Cases|826|1,941|4,005|245", {"period": "week"}, "Choose the counts"),
+    ("Number,name,report date|104,Ann,2019-03-01|87,Bo,2019-03-01|131,Cy,2019-03-02", {}, "line list"),
+    ("Number,name,onset|104,Ann,2019-03-01|87,Bo,2019-03-03|131,Cy,2019-03-04", {}, "line list"),
+    ("onset date,address,sex,Age in 2019|2019-03-01,Mill St,F,4|2019-03-01,High St,M,7|2019-03-02,Elm St,M,3", {}, "line list"),
 ]
 # fmt: on
 
@@ -169,7 +211,7 @@ def test_a_qualifier_does_not_choose_the_other_column(read, headings):
 
 
 def test_a_deep_early_revision_does_not_hide_a_running_total(read):
-    totals = [6, 2, 12, 0, 0, 0, 0, 0, 0, 0, 0, 0, *range(16, 900, 70)]
+    totals = [6, 2, 12, 0, 0, 0, 0, 0, 0, 0, 0, 0, *range(16, 9000, 700)]
     with pytest.raises(ValueError, match="running total"):
         read("day,n|" + "|".join(f"{day},{n}" for day, n in enumerate(totals, start=1)))
 
@@ -192,3 +234,14 @@ def test_a_missing_label_in_a_frame_answers_to_na():
         {"date": WEEKS * 2, "iso2": ["ZA"] * 5 + [None] * 5, "n": SMALLER + LARGER}
     )
     assert counts(sr.read_cases(frame, where={"iso2": "NA"})) == LARGER
+
+
+@pytest.mark.parametrize(("text", "options", "message"), GUARDED)
+def test_the_guards_still_hold(read, text, options, message):
+    with pytest.raises(ValueError, match=message):
+        read(text, **options)
+
+
+def test_one_place_that_collapses_within_a_sum_is_named(read):
+    table = read("day,area,n|1,A,100|1,B,70|2,A,200|2,B,0", counts="cumulative", add=True)
+    assert "'b' fall to less than half" in " ".join(table.attrs["notes"])

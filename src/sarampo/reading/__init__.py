@@ -13,7 +13,8 @@ that works.
 3. ``selection`` keeps the rows and columns asked for, and ``numbers`` reads their counts.
 4. ``totals`` checks the file's own totals and sets them aside.
 5. ``entries`` lists the counts one by one, each with its period, and ``seasons`` gives weeks their
-   years. For a file with one row a case, ``line_list`` stands in for steps 1 to 5.
+   years. For a file with one row a case, ``line_list`` stands in for steps 1 to 5;
+   ``line_list_signs`` recognises such a file.
 6. ``periods`` settles the years and the order of day and month, ``calendars`` lays the periods end
    to end, and ``window`` keeps those between two dates.
 7. ``tally`` puts each count in its period, with ``strands``, ``running_totals`` and ``grouping``

@@ -94,15 +94,23 @@ def _between(edges: Any) -> pd.DataFrame:
     )
 
 
+def _has_iso_weeks(label: str, headings: str, title: str) -> bool:
+    """The heading has the first word, and then the label's form, the title and the language."""
+    if mentions("iso_weeks", headings, "english") or mentions("epidemiological_weeks", headings):
+        return mentions("iso_weeks", headings, "english")
+    if "-w" in label.lower():
+        return True
+    if re.search(rf"\b{words('epidemiological_weeks')}.?{words('week')}", title):
+        return False
+    is_compact = re.search(r"\d{4}w\d", label.lower())  # As DHIS2 writes them.
+    in_title = re.search(rf"\biso.?{words('week')}", title)
+    is_bilingual = mentions("week", headings, "english") and mentions("iso_weeks", headings)
+    by_language = mentions("iso_weeks", f"{headings} {label}") and not is_bilingual
+    return bool(is_compact or in_title or by_language)
+
+
 def _settle_weeks(label: str, headings: str, table: Table, request: Request) -> None:
-    title = fold(" ".join(table.title))
-    epidemiological = mentions("epidemiological_weeks", headings)
-    iso_in_title = re.search(rf"\biso.?{words('week')}", title)
-    other_in_title = re.search(rf"\b{words('epidemiological_weeks')}.?{words('week')}", title)
-    is_compact = re.search(r"\d{4}w\d", label.lower())  # As DHIS2 writes them, but others too.
-    iso_form = "-w" in label.lower() or (is_compact and not other_in_title)
-    hints = iso_form or iso_in_title or mentions("iso_weeks", f"{headings} {label}")
-    iso = re.search(r"\biso", fold(headings)) or (hints and not epidemiological)
+    iso = _has_iso_weeks(label, headings, fold(" ".join(table.title)))
     request.weeks = request.weeks or ("iso" if iso else "cdc")
     system = {"iso": "ISO weeks, from Monday", "cdc": "epidemiological weeks, from Sunday"}
     request.notes.append(f"The weeks are {system[request.weeks]}.")
@@ -125,7 +133,7 @@ def _first_days(labels: Labels, unit: str, request: Request) -> dict[Stamp, date
 def _from_first_or_last_day(
     days: dict[Stamp, date], length: int, headings: str, table: Table, request: Request
 ) -> dict[Stamp, date]:
-    in_title = re.search(rf"\b{words('week')} end", fold(" ".join(table.title)))
+    in_title = re.search(rf"\b{words('week')} end(s|ed|ing)?\b", fold(" ".join(table.title)))
     is_last = mentions("ending", headings) or in_title
     request.notes.append(f"Each date is the {'last' if is_last else 'first'} of {length} days.")
     return {s: day - timedelta(length - 1 if is_last else 0) for s, day in days.items()}

@@ -27,6 +27,12 @@ def is_any_total(label: str) -> bool:
     return says("total", label) or bool(re.search(rf"\b{words('subtotal')}\b", plain(label)))
 
 
+def names_cases_alone(label: str) -> bool:
+    """As in `Confirmed cases` or `Number`, but not `Outpatient cases`."""
+    parts = re.findall(r"\w+", plain(label))
+    return bool(parts) and all(says("cases", part) or says("counts", part) for part in parts)
+
+
 def is_unknown_period(label: str) -> bool:
     """As in `Ign/Branco`, or TABNET's `<1975` for dates that cannot be right."""
     return mentions("unknown", label) or bool(re.match(r"<\d{4}", label))

@@ -23,6 +23,7 @@ from .selection import count_columns, select_rows, series_labels
 from .stamps import Stamp, stamp, unit_of
 from .table import Table
 from .totals import check_total_column, without_totals
+from .vocabulary import plain
 from .window import is_clearly_outside
 
 NO_TIME_AXIS = "The table has no time axis"
@@ -121,7 +122,7 @@ def _row_labels(
 ) -> tuple[list[tuple[str, ...]], list[str]]:
     """Each row's cells that name its period, and their units. Undated rows are numbered."""
     if not layout.down and not layout.across:
-        groups = [rows[name] for name in layout.keys] if request.add else []
+        groups = [rows[name].map(plain) for name in layout.keys] if request.add else []
         groups += [] if series is None else [series]
         places = rows.groupby(groups).cumcount() if groups else range(len(rows))
         return [(str(place + 1),) for place in places], ["index"]

@@ -1,12 +1,14 @@
 """Find time in a column of labels, where a sum would pool several periods into one."""
 
 import re
+from collections.abc import Iterator
 
 import pandas as pd
 
 from .cells import kind
 from .findings import SLOT, Finding, doubt
 from .layout import Layout
+from .overlaps import find_whole
 from .request import Request, listing
 from .stamps import stamp, unit_of
 from .table import SAMPLE, Table, successive
@@ -17,6 +19,8 @@ from .window import rough_day
 _TIME_IN_A_LABEL = re.compile(r"(?<!\d)(1[6-9]|20)\d\d(?!\d)|\d/\d|^[QT][1-4]$")
 # Under any heading, this many numbers from 1 in each year may be its quarters, months or weeks.
 _FEWEST_PARTS_OF_A_YEAR = 4
+# New cases seldom rise so many times, and never fall.
+_FEWEST_RISES = 6
 
 
 def find_time(
@@ -37,13 +41,16 @@ def find_time(
     if entries["start"].isna().any():
         return Finding(text)
     if set(layout.down.values()) == {"year"} and _may_divide_years(name, values):
-        return Finding(f"{text} (--time with the column of years sums each year)")
+        if _are_parts_of_a_year(name, values):
+            text += " (--time with the column of years sums each year)"
+        return Finding(text)
     return doubt(text)  # Beside dates of its own, `2019-A` or `Year 7` is more likely a group.
 
 
 def divides_the_periods(name: str, entries: pd.DataFrame, table: Table, request: Request) -> bool:
     """Whether the column only says when, within its period, each row's new cases fell."""
-    if request.counts == "cumulative" or entries["start"].isna().any():
+    is_a_snapshot = request.counts == "cumulative" or mentions("provenance", name)
+    if is_a_snapshot or entries["start"].isna().any():
         return False
     cells = table.cells[name][entries["line"]].set_axis(entries.index)
     stamps = {cell: stamp(cell, unit_of(name)) for cell in cells.unique()}
@@ -55,8 +62,19 @@ def divides_the_periods(name: str, entries: pd.DataFrame, table: Table, request:
                 return True
     # Months, weeks and quarters are summed into years only for someone who has asked for years.
     years_are_asked_for = bool(request.time) and (entries["days"] >= 365).all()
-    has_years = any(s and s.year for s in stamps.values())
-    return bool(years_are_asked_for and _names_parts(name, list(stamps)) and not has_years)
+    return bool(years_are_asked_for and _are_parts_of_a_year(name, list(stamps)))
+
+
+def find_total_of_parts(name: str, grid: pd.DataFrame, request: Request) -> Iterator[Finding]:
+    """A total, whole or running, among the rows of ``grid``, which are the periods' parts."""
+    if (whole := find_whole(grid)) is not None:
+        yield Finding(f"{whole!r} includes other rows of {name!r}, which would count twice")
+    steps = grid.mask(grid == 0).ffill().diff()
+    only_rises = not (steps < 0).any(axis=None) and (steps > 0).sum().sum() >= _FEWEST_RISES
+    if only_rises and not request.counts:
+        yield Finding(
+            f"The counts only rise with {name!r}, like a running total (--counts new denies that)"
+        )
 
 
 def month_of_its_weeks(entries: pd.DataFrame, table: Table, layout: Layout) -> str | None:
@@ -84,18 +102,25 @@ def _looks_like_time(name: str, values: list[str], layout: Layout) -> bool:
 
 
 def _may_divide_years(name: str, values: list[str]) -> bool:
-    if all(value.isdecimal() for value in values) and not _names_parts(name, []):
+    if all(value.isdecimal() for value in values) and not _heads_parts_of_a_year(name):
         return len(values) >= _FEWEST_PARTS_OF_A_YEAR
     has_numbers = any(re.search(r"\d|\b[IV]+\b", value) for value in values)
     return has_numbers and unit_of(name) != "year"
 
 
-def _names_parts(name: str, values: list[str]) -> bool:
-    """Whether the heading or the labels name parts of a year."""
+def _heads_parts_of_a_year(name: str) -> bool:
     topics = ("quarter", "month", "fortnight", "week", "epidemiological_weeks")
-    by_heading = any(mentions(topic, name) for topic in topics) and not mentions("age", name)
-    by_label = all(kind(v) == "time" or re.fullmatch(r"[QT][1-4]", v) for v in values)
-    return by_heading or (bool(values) and by_label) or (bool(values) and _count_from_one(values))
+    return any(mentions(topic, name) for topic in topics) and not mentions("age", name)
+
+
+def _are_parts_of_a_year(name: str, values: list[str]) -> bool:
+    """Whether every label is a quarter, a month or a week."""
+    if all(value.isdecimal() for value in values):
+        is_a_run = _count_from_one(values) and len(values) >= _FEWEST_PARTS_OF_A_YEAR
+        return is_a_run or _heads_parts_of_a_year(name)
+    stamps = [stamp(value) for value in values]
+    are_quarters = all(re.fullmatch(r"[QT][1-4]|I{1,3}|IV", value) for value in values)
+    return are_quarters or all(s and s.unit in ("month", "week") and not s.year for s in stamps)
 
 
 def _count_from_one(values: list[str]) -> bool:

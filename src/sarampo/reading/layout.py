@@ -1,6 +1,7 @@
 """Find what each column of the table holds. A heading is evidence, but the cells must agree."""
 
 import re
+from calendar import monthrange
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -35,7 +36,7 @@ def find_layout(table: Table, request: Request) -> Layout:
     for name in cells.columns:
         if mentions("age", name):
             cells[name] = cells[name].map(_mended_ages(cells[name].unique(), request))
-    units, numeric, keys = _sort_columns(cells, request)
+    units, numeric, keys = _sort_columns(table, request)
     for name in [name for name in units if _holds_counts_after_all(cells, name, units)]:
         del units[name]
         numeric = [other for other in cells.columns if other in (name, *numeric)]
@@ -54,11 +55,15 @@ def find_layout(table: Table, request: Request) -> Layout:
     return Layout(down, {}, list(mended.values()), keys, other_times)
 
 
-def _sort_columns(
-    cells: pd.DataFrame, request: Request
-) -> tuple[dict[str, str], list[str], list[str]]:
+def _sort_columns(table: Table, request: Request) -> tuple[dict[str, str], list[str], list[str]]:
     """The columns of periods with their units, those of numbers, and those of text."""
-    asked_for = set(map(fold, request.column))
+    cells, asked_for = table.cells, set(map(fold, request.column))
+    # Under `This week`, `Confirmed` is still a count.
+    qualified = {
+        name
+        for lower, name in table.lower_names.items()
+        if name != lower and not (unit_of(lower) or stamp(name))
+    }
     units, numeric, keys = {}, [], []
     for name in cells.columns:
         values = [v for v in cells[name].unique()[:SAMPLE] if kind(v) and not is_any_total(v)]
@@ -68,7 +73,8 @@ def _sort_columns(
             tally["text"] += tally.pop("time")
         usual = max(("count", "time", "text"), key=tally.__getitem__) if values else ""
         holds_counts = fold(name) in asked_for or says("cases", name) or stamp(name, "index")
-        unit = "" if holds_counts else _unit(name, values, name == cells.columns[0], request)
+        is_first = name == cells.columns[0]
+        unit = "" if holds_counts or name in qualified else _unit(name, values, is_first, request)
         if usual == "time" or (unit and (usual == "count" or tally["time"])):
             units[name] = unit or request.period or ""
         elif usual == "count" or holds_counts:
@@ -92,6 +98,8 @@ def _unit(heading: str, values: list[str], first: bool, request: Request) -> str
         return "year"
     if not unit or not values:
         return unit
+    if unit == "month" and _are_first_or_last_days(values):
+        return "date"
     has_fractions = any(re.search(r"[.,]\d*[1-9]", value) for value in values)
     if has_fractions and _is_year_dot_number(heading, values, unit):
         return unit
@@ -104,6 +112,13 @@ def _unit(heading: str, values: list[str], first: bool, request: Request) -> str
     if unit != "index" and all(re.fullmatch(r"[2-6]\d{4}", value) for value in values):
         return "date"  # A spreadsheet's serial numbers.
     return unit
+
+
+def _are_first_or_last_days(values: list[str]) -> bool:
+    """`Jan 24` may end in its year, but `Jan 01, Feb 01` and `Jan 31, Feb 28` are days."""
+    days = [s for value in values if (s := stamp(value)) and s.day and not s.year]
+    are_last = all(s.day >= monthrange(2001, s.number)[1] for s in days) and len(days) > 1
+    return len(days) == len(values) and (are_last or all(s.day == 1 for s in days))
 
 
 def _is_year_dot_number(heading: str, values: list[str], unit: str) -> bool:
@@ -129,7 +144,9 @@ def _holds_counts_after_all(cells: pd.DataFrame, name: str, units: dict[str, str
     values = [v for v in cells[name].unique() if kind(v)]
     if units[name] not in _MOST_IN_A_YEAR or not years or "time" in map(kind, values):
         return False
-    if len(name) <= 3 and len(cells) > 2 and cells[years[0]].is_unique and cells[years[0]].all():
+    has_one_row_a_year = len(cells) > 2 and cells[years[0]].is_unique and cells[years[0]].all()
+    has_cases_elsewhere = any(says("cases", other) for other in cells.columns)
+    if len(name) <= 3 and has_one_row_a_year and not has_cases_elsewhere:
         return True
     numbers = sorted({int(value) for value in values if value.isdecimal() and len(value) < 6})
     beyond = [n for n in numbers if not 1 <= n <= _MOST_IN_A_YEAR[units[name]]]
@@ -154,7 +171,10 @@ def _fill_merged_labels(
     # But two provinces of one country, above countries that have none, head no groups.
     others = before.drop(columns=sparse)
     is_a_part = (others == others.shift()).all(axis=1) & (before[sparse[0]] != "")
-    if tells_rows_apart or (heads_groups and (others.empty or not is_a_part.any())):
+    heads_groups &= others.empty or not is_a_part.any()
+    # Nor do remarks on some of the periods.
+    heads_groups &= not down or bool(before.duplicated(list(down)).any())
+    if tells_rows_apart or heads_groups:
         merged = sparse if tells_rows_apart else sparse[:1]
         cells.loc[filled.index, merged] = filled[merged]
         request.notes.append(f"An empty cell under {listing(merged)} repeats the label above it.")
@@ -179,7 +199,8 @@ def _headings_in_time(
     unit = request.period or corner or ("index" if sum(map(str.isdecimal, numeric)) > 1 else "")
     units = {name: "" if len(name) == 4 else unit for name in numeric}  # 2019 is always a year.
     across = {name: s for name in numeric if (s := stamp(name, units[name]))}
-    if not across or any(map(is_age_group, numeric)) or (down and _months_are_towns(across)):
+    places = [name for name in numeric if name not in across and not is_any_total(name)]
+    if not across or any(map(is_age_group, numeric)) or (places and _months_are_towns(across)):
         return {}
     if down:  # Both directions can be time only if one has years and the other months or weeks.
         rows = [s for name in down for cell in cells[name][:50] if (s := stamp(cell, down[name]))]

@@ -14,86 +14,28 @@ from .balance import Balance
 from .cells import is_any_total, is_not_reported, is_unknown_period, kind
 from .decode import Rows
 from .request import Request, listing
-from .selection import may_count_cases, one_spelling, select_rows
+from .selection import one_spelling, select_rows
 from .stamps import Stamp, stamp, unit_of
-from .table import SAMPLE, Table, distinct_names, is_remark, successive
+from .table import SAMPLE, Table, distinct_names, is_remark
 from .vocabulary import fold, language_of, mentions, says
 from .window import first_day
 
-SUGGESTION = (
-    "The file looks like a line list, with one row for each case; count the rows with --line-list, "
-    "or if it has counts, name them with --column."
-)
-_TITLE_LINES = 50
-# Numbers up to this may be codes for yes and no.
-_LARGEST_CODE = 2
-# Fewer dates than this may have the same number of cases by chance.
-_FEWEST_DATES_IN_A_GRID = 4
+TITLE_LINES = 50
 # Dates are strays if so many days without a case, and more than the middle half of all cases
 # spans, part them from the rest, and they are no more than this share of all.
 _STRAY_GAP, _STRAY_SHARE = 90, 0.1
-
-
-def signs_of_a_line_list(rows: Rows) -> int:
-    """0 for a table of counts, 1 for what may be a line list, and more for what surely is.
-
-    The signs are dates, a name or number for each row, a sex and an age, and no column of counts.
-    """
-    sample = dict(islice(rows.items(), _TITLE_LINES + 100))
-    top = _line_of_headings(sample)
-    if top is None:
-        return 0
-    table = _table(sample, top)
-    names = list(table.cells.columns)
-    cells, dates = table.cells, _date_columns(table)
-    numeric = [n for n in names if any(kind(cell) == "count" for cell in cells[n])]
-    likely_counts = [n for n in numeric if _holds_counts(cells, n, dates)]
-    unique = [n for n in names if cells[n].is_unique and n not in dates + likely_counts]
-    identifiers = [n for n in unique if mentions("identity", n)]
-    personal = sum(any(mentions(topic, name) for name in names) for topic in ("sex", "age"))
-    is_named = any(n not in numeric and not mentions("places", n) for n in identifiers)
-    counts = [
-        n for n in names if mentions("cases", n) or mentions("counted", n) or says("total", n)
-    ]
-    if personal and len(cells) > 2 and counts and all(successive(cells[n]) for n in counts):
-        identifiers, counts = counts, []  # As under `Cas`, which is both a case and cases.
-    if not dates or any(says("cases", name) for name in counts):
-        return int(is_named and personal == 2)
-    by_onset = any(mentions("onset", name) for name in dates)
-    if counts:
-        return 1 + personal if is_named and by_onset else 0
-    if likely_counts and not (is_named and personal):
-        return int(bool(identifiers) and by_onset)
-    if identifiers:
-        only_numbered = all(successive(cells[name]) for name in numeric)
-        return 1 + personal + int(by_onset and (is_named or only_numbered))
-    unexplained = [name for name in numeric if not unit_of(name) and name != "column 1"]
-    return 0 if any(map(may_count_cases, unexplained)) else min(personal, 1)
-
-
-def _holds_counts(cells: pd.DataFrame, name: str, dates: list[str]) -> bool:
-    """Whether its heading may mean counts, or every date has the same few rows, as in a table."""
-    numbers = pd.to_numeric(cells[name], errors="coerce")
-    if not dates or numbers.max() <= _LARGEST_CODE or successive(cells[name]):
-        return False
-    if says("counts", name):
-        return True
-    rows_a_date = cells[dates[0]].value_counts(sort=False).iloc[:-1]  # The last may be cut short.
-    is_a_grid = rows_a_date.nunique() == 1 and rows_a_date.iloc[0] > 1
-    is_a_count = may_count_cases(name) and not (unit_of(name) or mentions("identity", name))
-    return bool(is_a_grid and len(rows_a_date) >= _FEWEST_DATES_IN_A_GRID and is_a_count)
 
 
 def list_cases(rows: Rows, request: Request, balance: Balance) -> tuple[Table, str, pd.DataFrame]:
     """The table, its column of dates, and an entry (see ``entries``) for each date and series."""
     if request.column or request.counts == "cumulative":
         raise ValueError("A line list has no column of counts; leave out --column and --counts.")
-    top = _line_of_headings(rows)
+    top = line_of_headings(rows)
     if top is None:
         raise ValueError(
             "A line list needs a row of headings with a row for each case below; add one."
         )
-    table = _table(rows, top)
+    table = table_below(rows, top)
     column = _column_to_count_by(table, request)
     selected = select_rows(table, request)
     _refuse_counts(table.cells)
@@ -189,12 +131,12 @@ def _note_doubtful_rows(rows: pd.DataFrame, request: Request) -> None:
             )
 
 
-def _line_of_headings(rows: Rows) -> int | None:
+def line_of_headings(rows: Rows) -> int | None:
     """A line of words, as wide as the table, before the first line with a date or a number.
 
     Of several, it is the last that names the dates: the others are titles, or cases with no date.
     """
-    first_lines = dict(islice(rows.items(), _TITLE_LINES))
+    first_lines = dict(islice(rows.items(), TITLE_LINES))
     width = max((sum(map(bool, row)) for row in first_lines.values()), default=0)
     dated = {i for row in first_lines.values() for i, c in enumerate(row) if kind(c) == "time"}
     top = None
@@ -212,7 +154,7 @@ def _line_of_headings(rows: Rows) -> int | None:
     return None
 
 
-def _table(rows: Rows, top: int) -> Table:
+def table_below(rows: Rows, top: int) -> Table:
     header = rows[top]
 
     def is_a_case(row: list[str]) -> bool:
@@ -226,9 +168,7 @@ def _table(rows: Rows, top: int) -> Table:
         [rows[line] for line in body], body, pd.Index(names, dtype=object), dtype=object
     )
     title = [
-        " ".join(filter(None, row))
-        for line, row in islice(rows.items(), _TITLE_LINES)
-        if line < top
+        " ".join(filter(None, row)) for line, row in islice(rows.items(), TITLE_LINES) if line < top
     ]
     return Table(cells, title, language_of(" ".join(names), " ".join(title)))
 
@@ -247,7 +187,7 @@ def _date(label: str, unit: str) -> Stamp | None:
     return None
 
 
-def _date_columns(table: Table) -> list[str]:
+def date_columns(table: Table) -> list[str]:
     found = []
     for name in table.cells.columns:
         filled = list(islice((cell for cell in table.cells[name] if kind(cell)), SAMPLE // 10))
@@ -267,7 +207,7 @@ def _column_to_count_by(table: Table, request: Request) -> str:
         raise ValueError("A line list is counted by one column of dates; give --time once.")
     if request.time:
         return table.named(request.time[0], "--time")
-    dates = _date_columns(table)
+    dates = date_columns(table)
     onsets = [name for name in dates if mentions("onset", name)]
     rashes = [name for name in dates if mentions("rash", name)]
     # Of a fever's onset and a rash's, measles surveillance counts by the rash.
@@ -298,7 +238,7 @@ def _report_undated(labels: "pd.Series[str]", request: Request, balance: Balance
 def _note_fuller_dates(table: Table, undated: pd.DataFrame, column: str, request: Request) -> None:
     if undated.empty:
         return
-    others = [name for name in _date_columns(table) if name != column]
+    others = [name for name in date_columns(table) if name != column]
     fuller = [name for name in others if undated[name][:SAMPLE].map(kind).ne("").mean() > 0.5]
     if fuller:
         request.notes.append(f"Most of them have a date under {listing(fuller)}; see --time.")

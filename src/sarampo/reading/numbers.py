@@ -39,8 +39,11 @@ def read_numbers(cells: pd.DataFrame, table: Table, request: Request) -> Numbers
         options = sorted(set(found.values()), key=abs)
         if len(options) == 2:
             value = found[mark or table.habits["decimal_mark"]]
-            if table.habits["mixed_habits"] and not mark:  # Either mark may group thousands.
+            if table.habits["mixed_habits"] and not mark and value != options[1]:
                 value = options[1]
+                request.notes.append(
+                    "A comma is taken to group thousands; --decimal comma changes that."
+                )
             if not (mark or (trusted and value == options[1])):
                 flaws[cell] = "may be {:g} or {:g}; give --decimal point|comma".format(*options)
         elif options:

@@ -7,7 +7,7 @@ import pandas as pd
 from .cells import is_any_total
 from .entries import NO_TIME_AXIS
 from .findings import Finding
-from .hidden_times import divides_the_periods, find_time, month_of_its_weeks
+from .hidden_times import divides_the_periods, find_time, find_total_of_parts, month_of_its_weeks
 from .layout import Layout
 from .overlaps import find_measures, find_overlaps, find_whole
 from .request import Request, listing
@@ -31,9 +31,12 @@ def against_rows(
         yield Finding(f"{NO_TIME_AXIS}, and each row would fall in the same period")
     if month := month_of_its_weeks(entries, table, layout):
         yield Finding(f"The weeks seem to be numbered within each {month!r}")
-    for name in (name for name in summed if not divides_the_periods(name, entries, table, request)):
+    for name in summed:
         grid = _by_label(entries, labels[name], table.cells[name][entries["line"]])
         is_trusted = name in named_one_by_one
+        if divides_the_periods(name, entries, table, request):
+            yield from find_total_of_parts(name, grid, request)
+            continue
         if not is_trusted:
             found = find_time(name, entries, labels, table, layout), find_measures(name, grid)
             yield from filter(None, found)

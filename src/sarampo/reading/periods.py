@@ -11,7 +11,7 @@ from .calendars import Calendar, Labels, dated, every_other_week, undated
 from .request import Request, listing
 from .stamps import Stamp, unit_of
 from .table import Table
-from .vocabulary import fold, mentions, opens_with
+from .vocabulary import fold, opens_with, words
 from .window import bounds, rough_day
 
 # The position of a label that was left off the calendar, for lying outside the chosen dates.
@@ -65,9 +65,12 @@ def _in_the_right_order(labels: Labels, headings: str, table: Table, request: Re
         orders = [request.dates or "day-first"]
     elif len(orders) > 1:
         orders = [o for o in orders if _leaves_no_gap(readings[o], headings, table, request)]
-        is_borrowed = table.habits["mixed_habits"] and orders == ["month-first"]
-        if table.habits["day_first"] and not is_borrowed:
-            orders = ["day-first"]
+        if table.habits["day_first"]:
+            may_be_borrowed = table.habits["mixed_habits"] and orders == ["month-first"]
+            if not may_be_borrowed or _can_be_laid_out(labels, headings, table, request):
+                orders = ["day-first"]
+            elif not _look_american(doubtful):
+                orders = list(readings)
     if len(orders) != 1:
         raise ValueError(
             f"{doubtful[0]} can be read in two ways; give --dates day-first|month-first."
@@ -78,6 +81,17 @@ def _in_the_right_order(labels: Labels, headings: str, table: Table, request: Re
 
 def _has_no_such_month(s: Stamp) -> bool:
     return s.unit == "either" and (s.number > 12 or bool(s.last and s.last.number > 12))
+
+
+def _look_american(labels: list[str]) -> bool:
+    """As in 3/1/2019. Padded dates, a year's worth or fewer, may as well be one a month."""
+    return len(labels) > 12 or any(re.search(r"'\d/\d/", label) for label in labels)
+
+
+def _can_be_laid_out(labels: Labels, headings: str, table: Table, request: Request) -> bool:
+    with suppress(ValueError):
+        return bool(_calendar(labels, headings, table, replace(request, notes=[])))
+    return False
 
 
 def _leaves_no_gap(labels: Labels, headings: str, table: Table, request: Request) -> bool:
@@ -193,10 +207,13 @@ def _first_year(table: Table, unit: str, turns: int, request: Request) -> int:
 def _years_in_title(title: list[str]) -> list[int]:
     # In TABNET a filter on the year ("Ano ...: 2019") narrows the "Período:" of the export.
     lines = sorted(line for line in title if opens_with("tabnet_years", line) and ":" in line)[:1]
+    # A clause about the export, such as `. Source: ...`, is cut off, and a line about it left out.
+    provenance = words("provenance")
+    clauses = [re.split(rf"[.,;(–-] ?{provenance}\b", line)[0] for line in title]
     about_the_cases = [
-        line
-        for line in title
-        if not (mentions("provenance", line) or re.search(r"\d[-/.]\d\d?[-/.]\d", line))
+        clause
+        for clause in clauses
+        if not re.search(rf"{provenance}\b|\d[-/.]\d\d?[-/.]\d", clause)
     ]
     text = " ".join(lines or about_the_cases)
     text = re.sub(r"\b(\d\d)(\d\d)[-/–](\d\d)\b", r"\1\2 \1\3", text)  # 2018-19

@@ -7,7 +7,7 @@ from datetime import date
 import pandas as pd
 
 from .decode import Rows, decode
-from .line_list import SUGGESTION, signs_of_a_line_list
+from .line_list_signs import SUGGESTION, signs_of_a_line_list
 from .request import MAX_PERIODS, MAX_ROWS, Request, Source
 from .steps import read_counts, read_line_list
 

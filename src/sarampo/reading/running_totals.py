@@ -14,7 +14,7 @@ _LARGE_FALL = 20
 # So is a fall to zero from this many.
 LARGE_FALL_TO_ZERO = 5
 # But while a total is below this share of its later height, any fall may be a revision.
-EARLY_SHARE = 0.05
+EARLY_SHARE = 0.01
 
 
 class NewCases(NamedTuple):
@@ -62,6 +62,13 @@ def share_out(total: float, weights: NDArray[np.int64]) -> Array:
     return np.asarray(np.diff(so_far, prepend=0))
 
 
+def collapses(totals: Array) -> NDArray[np.bool_]:
+    """For each total after the first, whether it has fallen too far for a revision."""
+    before, after = totals[:-1], totals[1:]
+    is_large = before - after >= np.where(after == 0, LARGE_FALL_TO_ZERO, _LARGE_FALL)
+    return np.asarray(is_large & (after < before / 2))
+
+
 def _refuse_a_wave(value: Array) -> None:
     """Counts that fall time after time, to under half their peak, are no running total."""
     if (np.diff(value) < 0).sum() >= 3 and value[-1] < value.max() / 2:
@@ -74,11 +81,9 @@ def _refuse_a_wave(value: Array) -> None:
 def _restarts(totals: pd.DataFrame, wanted: pd.Index, request: Request) -> NDArray[np.intp]:
     """Where the total starts again from zero: at a new year, or outside the wanted periods."""
     position, value = totals.index.to_numpy(), totals["value"].to_numpy()
-    fall = value[:-1] - value[1:]
-    large = fall >= np.where(value[1:] == 0, LARGE_FALL_TO_ZERO, _LARGE_FALL)
     new_year = totals["starts_again"].to_numpy()[1:]
     restarts = []
-    for i in np.flatnonzero(new_year | (large & (value[1:] < value[:-1] / 2))) + 1:
+    for i in np.flatnonzero(new_year | collapses(value)) + 1:
         line, label = totals["line"].iloc[i], totals["label"].iloc[i]
         is_wanted = wanted[0] < position[i] <= wanted[-1]
         finding = f"the total falls from {value[i - 1]:,.0f} to {value[i]:,.0f} at {label!r}"

@@ -5,16 +5,17 @@ from difflib import get_close_matches
 
 import pandas as pd
 
-from .cells import is_any_total
+from .cells import is_any_total, names_cases_alone
 from .layout import Layout
 from .numbers import read_numbers
 from .request import Request, listing
 from .table import Table
 from .totals import towns_among
-from .vocabulary import fold, mentions, plain, says, without_footnote
+from .vocabulary import fold, mentions, plain, says, without_footnote, words
 
 # In a line list, a column with more values than this may be personal, so none of them is shown.
 _MOST_CATEGORIES = 20
+_AGE_BAND = rf"\b\d\d?( ?(-|{words('range_links')}) ?| )\d\d?\b|(<|>|{words('under')}) ?\d|\d ?\+"
 
 
 def select_rows(table: Table, request: Request) -> pd.DataFrame:
@@ -80,7 +81,7 @@ def count_columns(table: Table, layout: Layout, request: Request) -> list[str]:
     elif request.column:
         chosen = list(dict.fromkeys(table.named(name, "--column") for name in request.column))
     else:
-        chosen = _likely_counts(names)
+        chosen = _likely_counts(names, table)
     if not chosen:
         raise ValueError(
             f"None of {listing(table.cells)} looks like counts of cases; name one with --column, "
@@ -106,18 +107,18 @@ def may_count_cases(heading: str) -> bool:
 
 def numbers_are_labels(heading: str) -> bool:
     """As under `Age` or `Code`, but not `Age 0-4`, `Measles, all ages` or `Confirmed (by code)`."""
-    subject = re.sub(r"(?<=\w) ?\(.*\)", "", heading)
-    counts_an_age_group = re.search(r"\d", subject) or mentions("total", subject)
-    return mentions("codes", subject) or (mentions("age", subject) and not counts_an_age_group)
+    if names_cases_alone(heading.partition("(")[0]):
+        return False
+    counts_an_age_group = re.search(_AGE_BAND, fold(heading)) or mentions("total", heading)
+    return mentions("codes", heading) or (mentions("age", heading) and not counts_an_age_group)
 
 
-def _likely_counts(names: list[str]) -> list[str]:
+def _likely_counts(names: list[str], table: Table) -> list[str]:
     """The column called cases, or else Total, or else the only one that may hold cases."""
     called_cases = [name for name in names if says("cases", name.partition(" (repeated")[0])]
+    called_cases = [n for n in called_cases if n == without_footnote(n)] or called_cases
     called_total = [name for name in names if says("total", name)]
-    possible = [
-        name for name in names if may_count_cases(name) and not re.fullmatch(r"column 1", name)
-    ]
+    possible = [name for name in names if may_count_cases(name) and not _numbers_rows(name, table)]
     chosen = (
         called_cases
         or called_total
@@ -127,3 +128,11 @@ def _likely_counts(names: list[str]) -> list[str]:
     if len(chosen) > 1:
         raise ValueError(f"Choose the counts among {listing(names, 30)} with --column.")
     return chosen
+
+
+def _numbers_rows(name: str, table: Table) -> bool:
+    """Whether it is a first column with no heading, beside headed ones or in rising order."""
+    if name != "column 1":
+        return False
+    numbers = pd.to_numeric(table.cells[name], errors="coerce").dropna()
+    return bool(table.lower_names) or (numbers.is_monotonic_increasing and numbers.is_unique)

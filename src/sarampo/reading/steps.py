@@ -103,8 +103,7 @@ def _without_repeated_rows(entries: pd.DataFrame, table: Table, request: Request
     """A running total that is given twice alike says nothing new."""
     rows = table.cells.loc[entries["line"].unique()]
     repeats = rows.index[rows.duplicated()]
-    has_parallel_rows = entries.groupby("position").size().nunique() == 1
-    if repeats.empty or (request.add and has_parallel_rows):
+    if repeats.empty:
         return entries
     request.notes.append(
         f"Rows that repeat an earlier one exactly ({len(repeats):,}) are passed over, the first on "

@@ -6,10 +6,12 @@ or from probable to confirmed. A *level* is a strand's total at one bulletin.
 
 import pandas as pd
 
-from .cells import is_unknown_period
 from .request import Request, listing
-from .running_totals import years_of
+from .running_totals import LARGE_FALL_TO_ZERO, collapses, years_of
 from .vocabulary import mentions
+
+# A new place seldom begins with this many cases just as another with as many stops reporting.
+_BEYOND_CHANCE = 10
 
 
 def one_total(entries: pd.DataFrame, periods: pd.DataFrame, request: Request) -> pd.DataFrame:
@@ -18,33 +20,34 @@ def one_total(entries: pd.DataFrame, periods: pd.DataFrame, request: Request) ->
     ``entries`` are those of one series, each with the name of its ``strand``. The result also has a
     ``line`` and a ``label``, for messages.
     """
-    entries = _one_for_each_bulletin(entries, request).dropna(subset="value")
+    _refuse_repeats(entries)
+    entries = entries.dropna(subset="value").sort_values("position")
     if entries.empty:
         return entries
-    entries = entries.assign(year=years_of(periods)[entries["position"]]).sort_values("position")
-    entries = _without_false_zeros(entries)
+    entries = entries.assign(year=years_of(periods)[entries["position"]])
+    if entries["assumed"].any():
+        entries = _without_false_zeros(entries)
     totals = entries.drop_duplicates("position").set_index("position")
+    if entries["strand"].nunique() == 1:
+        return totals.assign(starts_again=_new_years(totals[["value"]], totals))
     levels = entries.pivot(index="position", columns="strand", values="value")
     starts_again = _new_years(levels, totals)
     days = periods["days"].cumsum()
-    sums = [_add_up(part, days, request) for _, part in levels.groupby(starts_again.cumsum())]
-    return totals[["line", "label"]].assign(value=pd.concat(sums), starts_again=starts_again)
+    sums = [
+        _add_up(_unbroken(part, totals["year"], request), days, request)
+        for _, part in levels.groupby(starts_again.cumsum())
+    ]
+    return totals.assign(value=pd.concat(sums), starts_again=starts_again)
 
 
-def _one_for_each_bulletin(entries: pd.DataFrame, request: Request) -> pd.DataFrame:
-    """Rows with no label are strands of their own only if every bulletin has as many."""
-    slots = entries.groupby(["position", "strand"])
-    sizes = slots["line"].transform("size")
-    if (sizes == 1).all():
-        return entries
-    is_regular = (sizes.groupby(entries["strand"]).nunique() == 1).all()
-    if request.add and is_regular and entries["position"].nunique() > 1:
-        return entries.assign(strand=entries["strand"] + " " + slots.cumcount().astype(str))
-    _, same = next(iter(entries[sizes > 1].groupby(["position", "strand"])))
-    raise ValueError(
-        f"The running total has two values for {same['label'].iloc[0]!r}, on lines "
-        f"{same['line'].iloc[0]} and {same['line'].iloc[1]}; delete one."
-    )
+def _refuse_repeats(entries: pd.DataFrame) -> None:
+    is_repeated = entries.duplicated(["position", "strand"], keep=False)
+    if is_repeated.any():
+        _, same = next(iter(entries[is_repeated].groupby(["position", "strand"])))
+        raise ValueError(
+            f"The running total has two values for {same['label'].iloc[0]!r}, on lines "
+            f"{same['line'].iloc[0]} and {same['line'].iloc[1]}; delete one."
+        )
 
 
 def _without_false_zeros(entries: pd.DataFrame) -> pd.DataFrame:
@@ -57,14 +60,10 @@ def _without_false_zeros(entries: pd.DataFrame) -> pd.DataFrame:
 
 def _new_years(levels: pd.DataFrame, totals: pd.DataFrame) -> "pd.Series[bool]":
     """Where the count starts again from zero with a new year."""
-    year = totals["year"].copy()
-    # A bulletin of 30 December that has not fallen is the old year's, though its week is the new's.
-    written_year = totals["stamp"].map(lambda s: s.year if s.day else 0)
-    has_not_fallen = levels.sum(axis=1).diff() >= 0
-    year[(written_year == year - 1) & has_not_fallen] -= 1
+    if totals["year"].nunique() < 2:
+        return pd.Series(False, totals.index)
+    year = _years_counted(levels.sum(axis=1), totals)
     is_new = year.diff() > 0
-    if not is_new.any():
-        return is_new
     # Compare only the strands that have a level on both sides.
     last, first = levels.groupby(year).last().shift(), levels.groupby(year).first()
     halves = first.where(last.notna()).sum(axis=1) < last.where(first.notna()).sum(axis=1) / 2
@@ -75,13 +74,41 @@ def _new_years(levels: pd.DataFrame, totals: pd.DataFrame) -> "pd.Series[bool]":
     return is_new & (year.map(halves) | is_yearly)
 
 
+def _years_counted(sums: "pd.Series[float]", totals: pd.DataFrame) -> "pd.Series[float]":
+    """The week of 30 December is the new year's, unless the total falls only after it."""
+    written_year = totals["stamp"].map(lambda s: s.year if s.day else 0)
+    before, after = sums.shift(), sums.shift(-1)
+    falls_later = (after < sums) | (after.isna() & (before >= LARGE_FALL_TO_ZERO))
+    return totals["year"] - ((written_year == totals["year"] - 1) & (sums >= before) & falls_later)
+
+
+def _unbroken(levels: pd.DataFrame, years: "pd.Series[float]", request: Request) -> pd.DataFrame:
+    """Carry on any strand that alone starts again with a new year, and point out large falls."""
+    levels = levels.dropna(axis=1, how="all")
+    pools = [name for name in levels.columns if mentions("unassigned", name)]
+    places = levels.drop(columns=pools)
+    year = places.notna().mul(years[levels.index], axis=0).where(places.notna())
+    before = places.ffill().shift()
+    restarts = (year > year.ffill().shift()) & (places < before / 2)
+    if restarts.any(axis=None):
+        places = places + before.where(restarts, 0).cumsum()
+        names = listing(places.columns[restarts.any()], 5)
+        request.notes.append(f"Only the totals of {names} start again with the new year.")
+    known = places.ffill()
+    dwindles = (known.diff().lt(0).sum() >= 3) & (known.iloc[-1] < known.max() / 2)
+    has_collapsed = pd.DataFrame(collapses(known.to_numpy()), columns=places.columns).any()
+    if len(fallen := places.columns[dwindles | has_collapsed]):
+        request.notes.append(
+            f"The totals of {listing(fallen, 5)} fall to less than half; those cases are taken to "
+            "have moved to other rows, or to have been withdrawn."
+        )
+    return places.join(levels[pools].fillna(0))
+
+
 def _add_up(levels: pd.DataFrame, days: "pd.Series[int]", request: Request) -> "pd.Series[float]":
     """The sum of the strands at each bulletin, in a stretch in which none starts again."""
-    levels = levels.dropna(axis=1, how="all")
     if levels.notna().all(axis=None):
         return levels.sum(axis=1)
-    pools = [name for name in levels.columns if is_unknown_period(name)]
-    levels[pools] = levels[pools].fillna(0)  # Cases with no place are not listed if there are none.
     filled = levels.set_axis(days[levels.index]).interpolate("index", limit_area="inside")
     filled = filled.round().set_axis(levels.index)
     if not filled.isna().equals(levels.isna()):
@@ -104,5 +131,10 @@ def _handed_over(levels: pd.DataFrame) -> list[str]:
     """Strands that end as new ones begin with at least their cases: renamed, split or merged."""
     before = levels.shift()
     ended, begun = before.where(levels.isna()), levels.where(before.isna())
-    is_a_handover = begun.sum(axis=1) >= ended.sum(axis=1)
-    return list(levels.columns[(ended[is_a_handover] > 0).any()])
+    names = []
+    for position in levels.index[ended.sum(axis=1).between(1, begun.sum(axis=1))]:
+        old, new = ended.loc[position].dropna(), begun.loc[position].dropna()
+        share_a_word = set(" ".join(old.index).split()) & set(" ".join(new.index).split())
+        if share_a_word or old.sum() >= _BEYOND_CHANCE:
+            names += list(old.index)
+    return names

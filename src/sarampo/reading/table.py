@@ -17,6 +17,7 @@ from .vocabulary import LANGUAGES, fold, language_of, mentions, opens_with, plai
 
 # What a column usually holds is judged from this many rows.
 SAMPLE = 2000
+_WORDS_IN_A_HEADING = 3
 
 
 @dataclass
@@ -71,13 +72,14 @@ def find_table(rows: Rows, request: Request) -> Table:
     title = [" ".join(filter(None, row)) for row in above]
     notes = " ".join(title + [row[0] for line, row in rows.items() if line > body[-1]])
     language = language_of(" ".join(names), notes)
-    tabnet = _is_tabnet(names, rows[body[-1]][0], notes, language)
-    if tabnet and not LANGUAGES[language]["totals_omit_zeros"]:
+    tabnet = _is_tabnet(names, rows[body[-1]][0], notes)
+    if tabnet and language != "spanish":
         language = "portuguese"
     headings = f" under the headings on line {top}" if top else ", which have no headings"
     style = ", as a TABNET export" if language == "portuguese" else ", as a cross-table"
     request.notes.append(f"Read lines {body[0]} to {body[-1]}{headings}{style if tabnet else ''}.")
-    lower_names = dict(zip(distinct_names(lower[i] for i in used), names, strict=True))
+    written = {name: lower[i] for name, i in zip(names, used, strict=True) if lower[i]}
+    lower_names = dict(zip(distinct_names(written.values()), written, strict=True))
     return Table(cells, title, language, tabnet, flaws, lower_names)
 
 
@@ -118,14 +120,14 @@ def _with_upper_row(header: list[str], upper: list[str], adjacent: bool) -> list
     several_years_above = adjacent and years_above and len(set(filter(None, upper[1:]))) > 1
     has_headings = adjacent and sum(map(bool, upper)) > 1
     repeated = {name for name, times in Counter(header).items() if times > 1}
-    completed = []
+    completed: list[str] = []
     for name, over, spans in zip(header, upper, spanning, strict=True):
         period = stamp(name)
         if years_above and spans.isdecimal() and period and not period.year:
             name = f"{name} {spans}"
         elif spans.isdecimal() and name.isdecimal() and len(name) <= 2 and several_years_above:
             name = f"{spans}-{name}"
-        elif has_headings and not name and kind(over) == "text":
+        elif has_headings and not name and _may_be_a_heading(over, is_corner=not completed):
             name = over
         elif has_headings and name and name in repeated and kind(spans) == "text":
             name = f"{spans} {name}"
@@ -133,24 +135,40 @@ def _with_upper_row(header: list[str], upper: list[str], adjacent: bool) -> list
     return completed
 
 
+def _may_be_a_heading(cell: str, is_corner: bool) -> bool:
+    """A title begins in the corner too, so a heading there must be short and say what it heads."""
+    says_what = unit_of(cell) or mentions("places", cell) or says("age", cell)
+    is_plain = len(cell.split()) <= _WORDS_IN_A_HEADING and bool(says_what)
+    return kind(cell) == "text" and (is_plain or not is_corner)
+
+
 def _overlong_lines(cells: pd.DataFrame, header: list[str], top: int) -> dict[int, str]:
     """A number past the last heading is most likely the second half of one such as 2,982."""
     last = max((i for i, name in enumerate(header) if name), default=len(header))
     kinds = cells.iloc[:, last + 1 :].map(kind)
-    has_a_remark = (kinds == "text").any(axis=1)  # Then the number is part of a note at the side.
+    kinds = kinds.loc[:, (kinds != "").any()]
+    if kinds.empty:
+        return {}
+    is_overlong = (kinds == "count").any(axis=1)
+    if "count" not in set(kinds.iloc[:, -1]):  # Notes at the side may have numbers of their own.
+        is_overlong &= cells.iloc[:, last + 1].str.fullmatch(r"\d{3}")
     return {
         line: f"Line {line} has more cells than line {top} has headings; name every column, and "
         "put quotation marks around a number that contains a comma."
-        for line in cells.index[(kinds == "count").any(axis=1) & ~has_a_remark]
+        for line in cells.index[is_overlong]
     }
 
 
-def _is_tabnet(names: list[str], last_label: str, notes: str, language: str) -> bool:
-    if mentions("recognised_by", " ".join(names), "english"):
+def _is_tabnet(names: list[str], last_label: str, notes: str) -> bool:
+    headings = " ".join(names)
+    if mentions("recognised_by", headings, "english"):
         return False
     totalled = is_any_total(last_label) and is_any_total(names[-1])
+    has_its_words = mentions("recognised_by", headings, "portuguese") or mentions(
+        "recognised_in_notes", notes, "portuguese"
+    )
     has_its_title = re.search(r"\bperiodo ?: ?\w", fold(notes)) or mentions("tabnet", notes)
-    return bool(has_its_title) or (totalled and LANGUAGES[language]["totals_omit_zeros"])
+    return bool(has_its_title) or (totalled and has_its_words)
 
 
 def _locate(rows: Rows) -> tuple[int, list[int]]:

@@ -24,7 +24,7 @@ def choose_time_columns(table: Table, units: dict[str, str], request: Request) -
         for name, unit in units.items()
     }
     chosen = []
-    for names in _best_parts(_columns_by_part(table, stamps), stamps).values():
+    for names in _best_parts(_columns_by_part(table, stamps), stamps, table).values():
         starts = [name for name in names if not mentions("ending", name)] or names
         uncoded = [name for name in starts if not mentions("codes", name)] or starts
         plainest = [name for name in uncoded if fold(name) == units[name] != "date"] or uncoded
@@ -50,21 +50,41 @@ def _columns_by_part(table: Table, stamps: dict[str, list[Stamp]]) -> Parts:
     return parts
 
 
-def _best_parts(parts: Parts, stamps: dict[str, list[Stamp]]) -> Parts:
+def _best_parts(parts: Parts, stamps: dict[str, list[Stamp]], table: Table) -> Parts:
     """Ranges and decimal years often only gloss the weeks or months beside them."""
+    parts = _without_seasons(parts, stamps)
     numbered = [stamps[parts[part][0]][0] for part in _PARTS_OF_A_YEAR if part in parts]
     is_complete = any(s.year or "year" in parts for s in numbered)
     if "date" in parts:
         return {"date": parts["date"]}
     if "range" in parts:
         ranges = stamps[parts["range"][0]]
-        has_a_rival = "week" in parts or ("month" in parts and all(s.day == 1 for s in ranges))
-        if not has_a_rival or _say_more(ranges, is_complete):
+        if not _have_a_rival(parts, table) or _say_more(ranges, is_complete or "year" in parts):
             return {"range": parts["range"]}
     if "decimal" in parts and not is_complete:
         return {"decimal": parts["decimal"]}
     others = {part: parts[part] for part in parts if part not in ("index", "decimal", "range")}
     return others or parts
+
+
+def _without_seasons(parts: Parts, stamps: dict[str, list[Stamp]]) -> Parts:
+    """A column such as `2018/19` is needed only by weeks that have no year of their own."""
+    weeks = [stamps[name][0] for name in parts.get("week", [])]
+    if not any(s.year or "year" in parts for s in weeks):
+        return parts
+    months = [
+        name
+        for name in parts.get("month", [])
+        if not all(s.year and s.number == (s.year + 1) % 100 for s in stamps[name])
+    ]
+    return {part: names for part, names in (parts | {"month": months}).items() if names}
+
+
+def _have_a_rival(parts: Parts, table: Table) -> bool:
+    """Whether years, months or weeks tell apart as many periods as the ranges do."""
+    names = [name for part in ("year", *_PARTS_OF_A_YEAR) for name in parts.get(part, [])]
+    ranges = table.cells[parts["range"][0]].nunique()
+    return bool(names) and len(table.cells[names].drop_duplicates()) >= ranges
 
 
 def _say_more(ranges: list[Stamp], numbers_have_years: bool) -> bool:

@@ -8,7 +8,7 @@ from .numbers import read_numbers
 from .request import Request
 from .stamps import stamp
 from .table import Table
-from .vocabulary import fold, mentions, says
+from .vocabulary import fold, mentions, says, without_footnote
 
 # A total has at least this share of the cases in the rows beside it.
 NEARLY_ALL = 0.95
@@ -21,7 +21,9 @@ def check_total_column(
     """A message for each line whose Total is not the sum of the periods or groups beside it."""
     rows = table.cells.loc[values.index]
     flaws: dict[int, str] = {}
-    for name in (name for name in layout.numeric if says("total", name)):
+    # A total with a footnote may differ from the sum for the reason given there.
+    unmarked = [name for name in layout.numeric if name == without_footnote(name)]
+    for name in (name for name in unmarked if says("total", name)):
         if layout.across:
             total = read_numbers(rows[[*values, name]], table, request).values[name]
             wrong = _mismatches(total, values.sum(axis=1, skipna=False), "mend it", request)
@@ -86,10 +88,16 @@ def towns_among(
     if not doubtful:
         return []
     groups = [periods[name] for name in periods.columns] or [pd.Series(0, values.index)]
+    is_a_part = labels.isin(doubtful) | ~labels.map(is_any_total).astype(bool)
     towns = []
     for label in doubtful:
         own = values[labels == label].groupby(groups).sum()
-        others = values[labels != label].groupby(groups).sum().reindex(own.index, fill_value=0)
+        others = (
+            values[is_a_part & (labels != label)]
+            .groupby(groups)
+            .sum()
+            .reindex(own.index, fill_value=0)
+        )
         is_native = mentions("total", label, table.language)
         mismatch = (others - own).clip(lower=0) if is_native else (others - own).abs()
         if mismatch.sum().sum() > (1 - NEARLY_ALL) * others.sum().sum():

@@ -11,8 +11,8 @@ LANGUAGES: dict[str, dict[str, Any]] = {
     path.stem: tomllib.loads(path.read_text(encoding="utf-8"))
     for path in sorted(Path(__file__).with_name("languages").glob("*.toml"))
 }
-# Daggers, stars and the like, raised digits, and a number or letter in square brackets.
-_FOOTNOTE_MARKS = re.compile(r"[*†‡§¶¹²³⁰⁴-⁹]+|\s?\[\w{1,2}\]$")
+# Daggers, stars and the like, raised digits, and a number or small letter in square brackets.
+_FOOTNOTE_MARKS = re.compile(r"[*†‡§¶¹²³⁰⁴-⁹]+|\s?\[(\d\d?|[a-z])\]$")
 
 
 @lru_cache(maxsize=2**17)
