@@ -95,6 +95,14 @@ def test_the_steady_state_solves_the_differential_equations(seed, waning):
     np.testing.assert_allclose(profile["incidence"], m.force * path[0, :3], rtol=1e-6)
 
 
+@pytest.mark.parametrize("ages", [np.linspace(0, 80, 50_000), np.geomspace(0.01, 80, 200)])
+def test_rounding_does_not_build_up_along_a_long_profile(ages):
+    model = random_model(0, waning=0.02)
+    profile = model.profile(ages)
+    for age in ages[:: len(ages) // 20]:
+        np.testing.assert_allclose(profile.loc[[age]], model.profile([age]), rtol=1e-10)
+
+
 def test_vaccinating_all_ages_leaves_the_mean_age_unchanged():
     model = RUBELLA.vaccinated(0.05)
     assert model.force == pytest.approx(RUBELLA.force - 0.05)

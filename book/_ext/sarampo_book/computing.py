@@ -89,10 +89,10 @@ def run_ledger() -> list[dict[str, Any]]:
 
 
 def find_jobs(app: Sphinx) -> list[Job]:
-    """The jobs that the book's pages need."""
+    """The jobs that the book's pages need, roughly from the longest to the shortest."""
     explorer_code = digest_of_files([*HERE.glob("explorer*.py"), HERE / "sliders.py"])
     jobs = []
-    for docname in sorted(app.env.found_docs):
+    for docname in sorted(app.env.found_docs, reverse=True):  # The last chapters are the slowest.
         path = Path(app.env.doc2path(docname))
         text = path.read_text(encoding="utf-8")
         if path.suffix == ".ipynb":
@@ -104,7 +104,7 @@ def find_jobs(app: Sphinx) -> list[Job]:
         for name in re.findall(r"^```\{explorer\} (\w+)", text, re.M):
             jobs.append(Job(f"explorer_{name}", partial(run_explorer, name), explorer_code))
         if re.search(r"^```\{reference\} (summary|claims)", text, re.M):
-            jobs.append(Job("ledger", run_ledger))
+            jobs.insert(0, Job("ledger", run_ledger))
     return list({job.name: job for job in jobs}.values())
 
 

@@ -88,9 +88,8 @@ def _cautions(data: Observations, latent: float, infectious: float, fit: Fit) ->
         text = "A period spans over five generations of cases, which hides the speed of growth."
         yield Caution("long_periods", text)
     elif not (data.counts % 1).any():  # The second opinion needs whole cases.
-        begin = pd.to_timedelta(data.times[data.begin], unit="D")
-        table = {"start": pd.Timestamp(0) + begin, "days": data.lengths, "cases": data.table[:, 0]}
-        yield from compare_with_renewal(fit, pd.DataFrame(table), latent, infectious)
+        periods = zip(data.times[data.begin], data.lengths, data.table[:, 0], strict=True)
+        yield from compare_with_renewal(fit, tuple(periods), latent, infectious)
 
 
 @cache

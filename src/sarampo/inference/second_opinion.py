@@ -5,6 +5,7 @@ control ends the wave, or cases are few, it can be both wrong and sure of itself
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -23,13 +24,23 @@ _MUCH_LOWER, _MUCH_HIGHER = 1.1, 1.25
 # that the first few cases cannot rule out a still earlier response, which is true of any outbreak.
 _CLOSE = 0.05
 
+# Each period's first day, its length in days, and its cases.
+Periods = tuple[tuple[float, float, float], ...]
+
+
+@lru_cache(maxsize=8)
+def _by_renewal(periods: Periods, latent: float, infectious: float) -> tuple[float, ...]:
+    """R and its limits. They are kept, since one table is often fitted with several losses."""
+    cases = pd.DataFrame(list(periods), columns=["start", "days", "cases"])
+    cases["start"] = pd.Timestamp(0) + pd.to_timedelta(cases["start"], unit="D")
+    return tuple(estimate_r(cases, generation_weights=seir_weights(latent, infectious)).initial)
+
 
 def compare_with_renewal(
-    fit: Fit, cases: pd.DataFrame, latent: float, infectious: float
+    fit: Fit, periods: Periods, latent: float, infectious: float
 ) -> Iterator[Caution]:
     """Both use the same generation interval: that of the fitted model."""
-    weights = seir_weights(latent, infectious)
-    other, lower, upper = estimate_r(cases, generation_weights=weights).initial
+    other, lower, upper = _by_renewal(periods, latent, infectious)
     R = fit.estimates["R"]
     if np.isnan(other):
         yield Caution(

@@ -31,11 +31,11 @@ class Compiled:
 
     def with_clock(self, clock: Callable[[float], float]) -> "Compiled":
         """The same formulas, read at the time ``clock(t)``."""
-
+        clock = lru_cache(maxsize=1)(clock)  # Each run of a batch asks for the same time.
         return Compiled(
             self.model,
             self.size,
-            on_floats=lambda t, *rest: self.on_floats(clock(t), *rest),
+            on_floats=lambda t, state, parameters: self.on_floats(clock(t), state, parameters),
             on_arrays=lambda t, *rest: self.on_arrays(np.float64(clock(t)), *rest),
         )
 

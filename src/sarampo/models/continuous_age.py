@@ -96,7 +96,7 @@ class ContinuousAgeModel:
         states = np.empty((len(ages), 4))
         for start, end, matrix, state in self._pieces(self.force):
             inside = (ages >= start) & (ages < end)
-            states[inside] = expm(np.multiply.outer(ages[inside] - start, matrix)) @ state
+            states[inside] = _follow_cohort(matrix, state, np.diff(ages[inside], prepend=start))
         table = pd.DataFrame(states.clip(0), pd.Index(ages, name="age"), list("XHYZ"))
         return table.assign(incidence=self.force * table["X"])
 
@@ -200,6 +200,15 @@ class ContinuousAgeModel:
 def _grid(ages: ArrayLike, limit: int) -> Array:
     check.within_limit("the number of ages", check.size(ages), limit)
     return check.increasing("ages", check.non_negative("ages", ages), at_least=1)
+
+
+def _follow_cohort(matrix: Array, state: Array, steps: Array) -> Array:
+    """The solution of du/da = A u after each step. Equal steps share one matrix exponential."""
+    propagators = {step: expm(matrix * step) for step in set(steps)}
+    states = np.empty((len(steps), len(state)))
+    for row, step in enumerate(steps):
+        states[row] = state = propagators[step] @ state
+    return states
 
 
 def _vaccinate(state: Array, shares: Array) -> None:
