@@ -245,3 +245,22 @@ def test_the_guards_still_hold(read, text, options, message):
 def test_one_place_that_collapses_within_a_sum_is_named(read):
     table = read("day,area,n|1,A,100|1,B,70|2,A,200|2,B,0", counts="cumulative", add=True)
     assert "'b' fall to less than half" in " ".join(table.attrs["notes"])
+
+
+@pytest.mark.parametrize(
+    ("text", "time", "first", "days"),
+    [
+        ("Year,Month,Tag,Cases|2019,1,3,4|2019,2,3,9", [], "2019-01-01", [31, 28]),
+        ("Jahr,Monat,Tag,Cases|2019,1,3,4|2019,1,4,9", [], "2019-01-03", [1, 1]),
+        (
+            "Year,Month,Tag,Cases|2019,1,3,4|2019,1,4,9",
+            ["Year", "Month", "Tag"],
+            "2019-01-03",
+            [1, 1],
+        ),
+    ],
+)
+def test_a_tag_is_a_day_only_in_german_or_on_request(read, text, time, first, days):
+    table = read(text, time=time)
+    assert counts(table) == [4, 9] and table["days"].tolist() == days
+    assert table["start"].iloc[0] == pd.Timestamp(first)
