@@ -48,6 +48,19 @@ def test_the_ledger_and_the_chapter_run_the_same_filter(book, town):
     assert steps["loglik"].sum() == pytest.approx(he._loglik(town, np.random.default_rng(1), 20))
 
 
+def test_a_seed_gives_one_run_however_the_processor_rounds(book, monkeypatch):
+    def runs():
+        steps = book["he_filter"]("Halesworth", town, np.random.default_rng(1), J=100)
+        return steps["loglik"].sum(), he._loglik("Halesworth", np.random.default_rng(1), 100)
+
+    # Strong noise makes chances near the limit of precision common.
+    town, exp = dict(book["HE"].loc["Halesworth"]) | {"noise": 0.3}, np.exp
+    monkeypatch.setitem(he._TOWNS, "Halesworth", he._TOWNS["Halesworth"]._replace(noise=0.3))
+    before = runs()
+    monkeypatch.setattr(np, "exp", lambda x: np.nextafter(exp(x), 0))
+    assert runs() == pytest.approx(before, abs=1e-6)
+
+
 def test_the_quick_draws_have_the_means_and_variances_of_the_exact_ones():
     size = he._QuickDraws._RING
     draw = he._QuickDraws(np.random.default_rng(0), size)

@@ -122,7 +122,9 @@ def _loglik(town: str, rng: np.random.Generator, particles: int, quick: bool = F
         for day in range(7 * week, 7 * week + 7):
             noise = draw.gamma(1 / variance, variance, particles)
             force = beta[day] / people[day] * np.exp(p.alpha * np.log(I + p.iota)) * noise
-            infected = draw.binomial(S, 1 - np.exp(force * -_DT))
+            # For a tiny x, 1 - exp(-x) is zero on some processors only. A chance of zero uses no
+            # random number, so the same seed would give them different runs.
+            infected = draw.binomial(S, -np.expm1(force * -_DT))
             onsets, removed = draw.binomial(E, onset), draw.binomial(I, removal)
             S = S + draw.poisson(entrants[day], particles) - infected
             # A normal draw can, rarely, take a count below zero.
