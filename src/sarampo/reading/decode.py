@@ -18,7 +18,9 @@ import pandas as pd
 from .cells import is_any_total
 from .request import MAX_BYTES, MAX_CELLS, MAX_PERIODS, MAX_ROWS, Source, listing
 
-Rows = dict[int, list[str]]
+# A tuple, because the garbage collector would go over a million lists again and again.
+Row = tuple[str, ...]
+Rows = dict[int, Row]
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b-\u200f\u202a-\u202e\ufeff]")
 _TOO_LARGE = f"over the limit of {MAX_BYTES // 10**6} MB; export fewer rows or columns."
 
@@ -132,7 +134,7 @@ def _cells(results: Any, formulas: Any) -> Iterator[list[object]]:
 def _tidy(rows: Iterable[Sequence[object]], most: int) -> Rows:
     kept, width = {}, 0
     for line, row in enumerate(rows, start=1):
-        if any(cells := [_text(cell) for cell in row]):
+        if any(cells := tuple(map(_text, row))):
             kept[line], width = cells, max(width, len(cells))
         if max(len(kept), width) > most + 1000:  # the margin is for titles and notes
             raise ValueError(
@@ -141,9 +143,7 @@ def _tidy(rows: Iterable[Sequence[object]], most: int) -> Rows:
             )
         if width * len(kept) > MAX_CELLS:
             raise ValueError(f"The table is over the limit of {MAX_CELLS:,} cells; export less.")
-    for cells in kept.values():  # In place, since a copy of a million rows is slow.
-        cells += [""] * (width - len(cells))
-    return kept
+    return {line: cells + ("",) * (width - len(cells)) for line, cells in kept.items()}
 
 
 def _text(cell: object) -> str:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from .balance import Balance
 from .cells import is_any_total, is_not_reported, is_unknown_period, kind
-from .decode import Rows
+from .decode import Row, Rows
 from .request import Request, listing
 from .selection import one_spelling, select_rows
 from .stamps import Stamp, stamp, unit_of
@@ -157,7 +157,7 @@ def line_of_headings(rows: Rows) -> int | None:
 def table_below(rows: Rows, top: int) -> Table:
     header = rows[top]
 
-    def is_a_case(row: list[str]) -> bool:
+    def is_a_case(row: Row) -> bool:
         filled = len(row) - row.count("")
         is_a_note = filled <= 2 and (is_remark(row) or is_any_total(row[0]))
         return row != header and not is_a_note

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from .cells import is_any_total, kind
-from .decode import Rows
+from .decode import Row, Rows
 from .request import Request, listing
 from .stamps import stamp, unit_of
 from .vocabulary import LANGUAGES, fold, language_of, mentions, opens_with, plain, says
@@ -56,9 +56,9 @@ def find_table(rows: Rows, request: Request) -> Table:
     """Take the longest run of rows of data, with the row of headings above it."""
     top, body = _locate(rows)
     above = [row for line, row in rows.items() if line < (top or body[0])]
-    header = lower = rows[top] if top else [""] * len(rows[body[0]])
+    header = lower = list(rows[top]) if top else [""] * len(rows[body[0]])
     if top and above:
-        _require_a_unit(header, above[-1], top, request)
+        _require_a_unit(rows[top], above[-1], top, request)
         header = _with_upper_row(header, above[-1], adjacent=top - 1 in rows)
     cells = pd.DataFrame([rows[line] for line in body], index=body, dtype=object)
     flaws = _overlong_lines(cells, header, top) if top else {}
@@ -100,7 +100,7 @@ def successive(cells: Iterable[str]) -> bool:
     return {int(b) - int(a) for a, b in pairwise(cells)} in ({1}, {-1})
 
 
-def is_remark(row: list[str]) -> bool:
+def is_remark(row: Row) -> bool:
     """As in `Source: ...` or `* provisional`, but not a starred row or a spreadsheet's error."""
     if opens_with("notes", row[0]):
         return True
@@ -110,7 +110,7 @@ def is_remark(row: list[str]) -> bool:
     return not (is_a_label and any(row[1:]) and "time" in map(kind, row))
 
 
-def _with_upper_row(header: list[str], upper: list[str], adjacent: bool) -> list[str]:
+def _with_upper_row(header: list[str], upper: Row, adjacent: bool) -> list[str]:
     """Complete the headings from the row above, whose merged cells span several columns."""
     spanning = list(upper)
     corner_is_a_year = spanning[0].isdecimal() and kind(header[0]) == "time"
@@ -217,7 +217,7 @@ def _runs_of_data(
     return runs
 
 
-def _has_words_over_the_counts(row: list[str], usual: dict[int, str]) -> bool:
+def _has_words_over_the_counts(row: Row, usual: dict[int, str]) -> bool:
     """In more than half of the columns, or in half if the corner is empty. Units do not count."""
     if all(re.fullmatch(r"|[(\[#].*", cell) for cell in row):
         return False
@@ -252,7 +252,7 @@ def _usual_kinds(rows: Rows) -> dict[int, str]:
     return usual
 
 
-def _numbers_are_headings(row: list[str]) -> bool:
+def _numbers_are_headings(row: Row) -> bool:
     """Years in order, or 1, 2, 3 and so on."""
     numbers = [cell for cell in row if kind(cell) == "count"]
     if kind(row[0]) == "count" or "time" in map(kind, row):
@@ -265,7 +265,7 @@ def _numbers_are_headings(row: list[str]) -> bool:
     return (dated and in_order) or (_count_up(numbers) and len(numbers) > 2)
 
 
-def _count_within_years(row: list[str], upper: list[str] | None) -> bool:
+def _count_within_years(row: Row, upper: Row | None) -> bool:
     """Whether the numbers count up under each of the years that span the row above."""
     if upper is None or all(upper[1:]) or not _numbers_are_headings(upper):
         return False
@@ -278,7 +278,7 @@ def _count_within_years(row: list[str], upper: list[str] | None) -> bool:
     return len(spans) > 1 and bool(runs) and all(map(successive, runs))
 
 
-def _require_a_unit(header: list[str], upper: list[str], top: int, request: Request) -> None:
+def _require_a_unit(header: Row, upper: Row, top: int, request: Request) -> None:
     """Under years, 1, 2, 3, 1, 2, 3 may be weeks, months or quarters."""
     has_a_unit = request.period or unit_of(header[0])
     if _count_within_years(header, upper) and not (has_a_unit or _numbers_are_headings(header)):
