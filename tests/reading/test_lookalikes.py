@@ -229,6 +229,58 @@ def test_towns_that_differ_by_an_accent_stay_apart_in_a_sum(read):
     assert table.iloc[:, 2:].to_dict("list") == {"Ipirá": [5, 9], "Ipira": [1, 5]}
 
 
+def test_towns_that_differ_by_an_accent_stay_apart_without_a_shared_period(read):
+    table = read("day,town,n|1,Ipirá,3|2,IPIRÁ*,4|3,Ipira,5|4,Ipira,1", by="town")
+    assert table.iloc[:, 2:].sum().to_dict() == {"Ipirá": 7, "Ipira": 6}
+    assert "kept apart" in " ".join(table.attrs["notes"])
+
+
+def test_a_running_total_that_loses_its_accent_is_counted_once(read):
+    text = "day,town,n|1,Belém,3|2,Belém,7|3,Belem,12|4,Belem,13"
+    assert read(text, by="town", counts="cumulative")["Belém"].tolist() == [3, 4, 5, 1]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("day,n|1,3|1,10|2,5|2,14|3,9|3,20|4,11|4,31", {}, [13, 6, 10, 13]),
+        ("day,n|1,3|1,3|2,14|2,2|3,9|3,20|4,31|4,11", {}, [6, 10, 13, 13]),
+        ("day,county,n|1,Lee,1|1,Lee,20|1,Clay,4|2,Lee,2|2,Lee,25|2,Clay,6|3,Lee,4|3,Lee,26|3,Clay,9", {}, [25, 8, 6]),
+        ("date,n|2024-01-01,3|2024-01-01,10|2024-01-02,5|2024-01-02,14|2024-01-03,9|2024-01-03,20|2024-01-04,11|2024-01-04,31", {"start": "2024-01-03"}, [10, 13]),
+        ("day,n|1,3|1,3|2,5|2,5|3,9|3,9", {}, [3, 2, 4]),
+    ],
+)  # fmt: skip
+def test_running_totals_with_no_label_of_their_own(read, text, options, expected):
+    assert counts(read(text, counts="cumulative", add=True, **options)) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "day,n|1,3|1,5|2,6|2,9|3,12|3,14|4,14|4,20",  # Two bulletins a day.
+        "day,n|1,3|1,5|2,4|2,9|3,12|3,14|4,14|4,20",  # The same, with a revision.
+        "day,n|1,3|2,9|2,8|3,12|4,14",  # One correction.
+    ],
+)
+def test_several_bulletins_in_a_period_are_not_added(read, text):
+    with pytest.raises(ValueError, match="two values"):
+        read(text, counts="cumulative", add=True)
+
+
+@pytest.mark.parametrize("numbers", [range(101, 107), [4, 9, 10, 22, 31, 32]])
+def test_the_serial_numbers_of_a_line_list_are_not_added(read, numbers):
+    people = zip(numbers, ["Ana", "Bo", "Cy", "Di", "Ed", "Fa"], [1, 1, 2, 3, 3, 4], strict=True)
+    text = "Number,name,date|" + "|".join(f"{n},{name},2024-01-0{day}" for n, name, day in people)
+    with pytest.raises(ValueError, match="--line-list"):
+        read(text, add=True)
+    assert counts(read(text, line_list=True)) == [2, 1, 2, 1]
+
+
+def test_a_sum_of_what_may_be_serial_numbers_has_a_note(read):
+    text = "Number,name,date|7,Ana,2024-01-01|2,Bo,2024-01-01|5,Cy,2024-01-02|1,Di,2024-01-03"
+    assert "--line-list" in " ".join(read(text, add=True).attrs["notes"])
+
+
 def test_a_missing_label_in_a_frame_answers_to_na():
     frame = pd.DataFrame(
         {"date": WEEKS * 2, "iso2": ["ZA"] * 5 + [None] * 5, "n": SMALLER + LARGER}

@@ -56,7 +56,32 @@ def strands(
         if distinct(rest) == distinct(needed):
             needed = rest
     places = [name for name in labels.columns if mentions("places", name) and name not in needed]
-    return [labels[name] for name in needed + places]
+    ranks = [entries["rank"]] if "rank" in entries else []
+    return [labels[name] for name in needed + places] + ranks
+
+
+def with_ranks(
+    entries: pd.DataFrame, table: Table, layout: Layout, request: Request
+) -> pd.DataFrame:
+    """Tell running totals that no label tells apart by their ``rank`` in each period."""
+    names = [entries["series"], *strands(entries, table, layout, request)]
+    values = entries["value"].groupby([*names, entries["position"]])
+    if values.ngroups == len(entries):
+        return entries
+    periods = values.agg(["size", "nunique", "min", "max"])
+    for _, part in periods.groupby([periods.index.get_level_values(i) for i in range(len(names))]):
+        if part["size"].max() > 1 and not _run_side_by_side(part):
+            return entries
+    request.notes.append("Rows with the same period and labels are taken as separate totals.")
+    return entries.assign(rank=values.rank(method="first", na_option="bottom").astype(str))
+
+
+def _run_side_by_side(periods: pd.DataFrame) -> bool:
+    """Two bulletins a day never go back, but the smaller of two places stays behind the larger."""
+    goes_back = (periods["min"] < periods["max"].shift()).iloc[1:]
+    are_distinct = periods["nunique"] == periods["size"]
+    has_regular_rows = len(periods) > 2 and periods["size"].nunique() == 1
+    return has_regular_rows and goes_back.mean() > 0.5 and are_distinct.mean() > 0.5
 
 
 def row_labels(

@@ -22,6 +22,8 @@ SUGGESTION = (
 _LARGEST_CODE = 2
 # Fewer dates than this may fall into a regular pattern by chance.
 _FEWEST_DATES_IN_A_GRID = 5
+# Fewer counts than this may rise by chance.
+_FEWEST_SERIAL_NUMBERS = 5
 
 
 def signs_of_a_line_list(rows: Rows) -> int:
@@ -57,9 +59,19 @@ def signs_of_a_line_list(rows: Rows) -> int:
         return int(is_named)
     if identifiers:
         only_numbered = all(successive(cells[name]) for name in numeric)
-        return 1 + personal + int(by_onset and (is_named or only_numbered))
+        has_serial_numbers = is_named and _are_serial_numbers(cells, numeric, dates)
+        return 1 + personal + int(has_serial_numbers or (by_onset and (is_named or only_numbered)))
     unexplained = [name for name in numeric if not unit_of(name) and name != "column 1"]
     return 0 if any(map(may_count_cases, unexplained)) else min(personal, 1)
+
+
+def _are_serial_numbers(cells: pd.DataFrame, numeric: list[str], dates: list[str]) -> bool:
+    """Whether the only numbers are in the first column and rise row by row, while dates repeat."""
+    first = cells.columns[0]
+    if numeric != [first] or len(cells) < _FEWEST_SERIAL_NUMBERS or cells[dates[0]].is_unique:
+        return False
+    numbers = pd.to_numeric(cells[first], errors="coerce")
+    return numbers.is_unique and numbers.is_monotonic_increasing
 
 
 def _holds_counts(cells: pd.DataFrame, name: str, dates: list[str], personal: int) -> bool:

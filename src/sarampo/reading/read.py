@@ -143,6 +143,8 @@ def _read(rows: Rows, request: Request) -> pd.DataFrame:
     signs = 0 if request.column else signs_of_a_line_list(rows)
     if signs > 1:
         raise ValueError(SUGGESTION)
+    if signs and request.add:
+        request.notes.append("If each row is one case, this sum is wrong: give --line-list.")
     try:
         return read_counts(rows, request)
     except ValueError:

@@ -1,6 +1,7 @@
 """Keep the rows and the columns that were asked for."""
 
 import re
+from collections.abc import Callable
 from difflib import get_close_matches
 
 import pandas as pd
@@ -39,10 +40,10 @@ def select_rows(table: Table, request: Request) -> pd.DataFrame:
     return rows
 
 
-def one_spelling(labels: "pd.Series[str]") -> "pd.Series[str]":
-    """Labels that differ only by a footnote mark, letter case or accents become one."""
+def one_spelling(labels: "pd.Series[str]", form: Callable[[str], str] = plain) -> "pd.Series[str]":
+    """Labels that have the same `form` become one."""
     distinct = pd.Series(labels.unique())
-    same = distinct.map(plain)
+    same = distinct.map(form)
     first = distinct.map(without_footnote).groupby(same).transform("first")
     names = first.where(same.duplicated(keep=False), distinct)
     return labels.map(dict(zip(distinct, names, strict=True)))
@@ -51,8 +52,11 @@ def one_spelling(labels: "pd.Series[str]") -> "pd.Series[str]":
 def series_labels(
     rows: pd.DataFrame, name: str, layout: Layout, request: Request
 ) -> "pd.Series[str]":
-    """The labels for ``--by``. Two spellings that each have a row for one period are two things."""
-    labels = one_spelling(rows[name])
+    """The labels for ``--by``. Two spellings that each have a row for one period are two things.
+
+    So are Ipirá and Ipira, except in running totals: one that is split is counted twice.
+    """
+    labels = one_spelling(rows[name], plain if request.counts == "cumulative" else _with_accents)
     written = rows[name]
     if request.add:  # The rows may be parts of one place, so only accents make another.
         has_other_accents = written.map(without_footnote).str.lower() != labels.str.lower()
@@ -63,7 +67,14 @@ def series_labels(
     spellings = rows[name].groupby(labels).nunique()
     if len(joined := spellings.index[spellings > 1]):
         request.notes.append(f"The several spellings of {listing(joined, 5)} are taken as one.")
+    distinct = pd.Series(labels.unique())
+    if len(alike := distinct[distinct.map(plain).duplicated(keep=False)]):
+        request.notes.append(f"{listing(alike, 6)} are kept apart, though spelled almost alike.")
     return labels
+
+
+def _with_accents(label: str) -> str:
+    return without_footnote(label).lower().replace("_", " ").strip(" .")
 
 
 def count_columns(table: Table, layout: Layout, request: Request) -> list[str]:

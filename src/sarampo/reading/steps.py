@@ -33,7 +33,9 @@ def read_counts(rows: Rows, request: Request) -> pd.DataFrame:
     else:
         wanted = within_window(periods, request).index
 
-    if request.counts == "cumulative" and layout.down:
+    if request.counts == "cumulative" and request.add:
+        entries = adding.with_ranks(entries, table, layout, request)
+    if request.counts == "cumulative" and layout.down and "rank" not in entries:
         entries = _without_repeated_rows(entries, table, request)
     used = entries["position"].isin(wanted)
     in_periods = entries[used].join(periods, on="position")

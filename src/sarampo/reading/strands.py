@@ -46,7 +46,8 @@ def _refuse_repeats(entries: pd.DataFrame) -> None:
         _, same = next(iter(entries[is_repeated].groupby(["position", "strand"])))
         raise ValueError(
             f"The running total has two values for {same['label'].iloc[0]!r}, on lines "
-            f"{same['line'].iloc[0]} and {same['line'].iloc[1]}; delete one."
+            f"{same['line'].iloc[0]} and {same['line'].iloc[1]}; delete one, or if they are two "
+            "places, name them in a column."
         )
 
 
