@@ -260,6 +260,7 @@ def test_running_totals_with_no_label_of_their_own(read, text, options, expected
         "day,n|1,3|1,5|2,6|2,9|3,12|3,14|4,14|4,20",  # Two bulletins a day.
         "day,n|1,3|1,5|2,4|2,9|3,12|3,14|4,14|4,20",  # The same, with a revision.
         "day,n|1,3|2,9|2,8|3,12|4,14",  # One correction.
+        "day,n|1,3|1,10|2,5|2,14|3,9|3,20|4,NA|4,31",  # Nothing says whose total is missing.
     ],
 )
 def test_several_bulletins_in_a_period_are_not_added(read, text):

@@ -68,19 +68,19 @@ def with_ranks(
     values = entries["value"].groupby([*names, entries["position"]])
     if values.ngroups == len(entries):
         return entries
-    periods = values.agg(["size", "nunique", "min", "max"])
+    periods = values.agg(["size", "count", "nunique", "min", "max"])
     for _, part in periods.groupby([periods.index.get_level_values(i) for i in range(len(names))]):
         if part["size"].max() > 1 and not _run_side_by_side(part):
             return entries
     request.notes.append("Rows with the same period and labels are taken as separate totals.")
-    return entries.assign(rank=values.rank(method="first", na_option="bottom").astype(str))
+    return entries.assign(rank=values.rank(method="first").astype(str))
 
 
 def _run_side_by_side(periods: pd.DataFrame) -> bool:
     """Two bulletins a day never go back, but the smaller of two places stays behind the larger."""
     goes_back = (periods["min"] < periods["max"].shift()).iloc[1:]
     are_distinct = periods["nunique"] == periods["size"]
-    has_regular_rows = len(periods) > 2 and periods["size"].nunique() == 1
+    has_regular_rows = len(periods) > 2 and (periods["count"] == periods["size"].max()).all()
     return has_regular_rows and goes_back.mean() > 0.5 and are_distinct.mean() > 0.5
 
 
