@@ -4,7 +4,7 @@ copyright: "2026"
 logo: book/_static/favicon.svg
 only_build_toc_files: true
 # only_build_toc_files does not look inside hidden folders, such as .venv and .pytest_cache.
-exclude_patterns: [".*", "**/.*", _build, dist]
+exclude_patterns: [".*", "**/.*", _build, dist, book/assignments]
 
 # Set url to https://github.com/OWNER/NAME to turn on the Binder, Colab and repository buttons
 # and Colab's install cell. See book/publishing.md.
