@@ -24,7 +24,8 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: constraints.txt
-      - run: make book
+      - run: python -m pip install --constraint constraints.txt ".[book]"
+      - run: jupyter-book build . --warningiserror --nitpick --keep-going --quiet
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

@@ -34,7 +34,9 @@ def test_a_whole_copy_has_every_page_and_no_cache(tmp_path):
         path.relative_to(copy).with_suffix("").as_posix() for path in written
     }
     for path in written:
-        assert path.read_bytes() == (ROOT / path.relative_to(copy)).read_bytes()
+        place = path.relative_to(copy)
+        if place.parts[0] not in ("package", "environment.yml", ".github"):
+            assert path.read_bytes() == (ROOT / place).read_bytes()
         assert not {"__pycache__", ".ipynb_checkpoints"} & set(path.parts)
 
 

@@ -25,6 +25,8 @@ from sphinx.errors import ExtensionError
 from tqdm import tqdm
 
 import sarampo
+from sarampo.course.edition import book_root, installed_root
+from sarampo.course.keys import answer_key
 
 HERE = Path(__file__).parent
 
@@ -59,8 +61,11 @@ def digest_of_files(paths: Iterable[Path]) -> str:
 def shared_inputs() -> str:
     """What every result depends on: the package, the data, and the versions installed."""
     package = Path(sarampo.__file__).parent
-    # A wheel carries the data inside the package. In a checkout they lie beside src.
-    files = [*package.rglob("*"), *(package.parents[1] / "data").rglob("*"), Path(__file__)]
+    code = [
+        path for path in package.rglob("*") if "_project" not in path.relative_to(package).parts
+    ]
+    data = {*(installed_root() / "data").rglob("*"), *(book_root() / "data").rglob("*")}
+    files = [*code, *(path for path in data if path.name != "README.md"), Path(__file__)]
     versions = sorted(f"{each.name} {each.version}" for each in metadata.distributions())
     return f"{digest_of_files(files)} {sys.version} {versions}"
 
@@ -91,7 +96,7 @@ def run_ledger() -> list[dict[str, Any]]:
 def find_jobs(app: Sphinx) -> list[Job]:
     """The jobs that the book's pages need, roughly from the longest to the shortest."""
     explorer_code = digest_of_files([*HERE.glob("explorer*.py"), HERE / "sliders.py"])
-    jobs = []
+    jobs, key = [], answer_key()
     for docname in sorted(app.env.found_docs, reverse=True):  # The last chapters are the slowest.
         path = Path(app.env.doc2path(docname))
         text = path.read_text(encoding="utf-8")
@@ -99,7 +104,8 @@ def find_jobs(app: Sphinx) -> list[Job]:
             if app.config.sarampo_run_chapters:
                 code = [c["source"] for c in json.loads(text)["cells"] if c["cell_type"] == "code"]
                 run = partial(run_chapter, path, app.config.nb_execution_timeout)
-                jobs.append(Job(path.stem, run, json.dumps(code)))
+                checked = {n: entry for n, entry in key.items() if n in str(code)}
+                jobs.append(Job(path.stem, run, json.dumps([code, checked])))
             continue
         for name in re.findall(r"^```\{explorer\} (\w+)", text, re.M):
             jobs.append(Job(f"explorer_{name}", partial(run_explorer, name), explorer_code))

@@ -2,14 +2,13 @@
 
 import cmath
 import math
-import tomllib
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..checks import known
+from .keys import answer_key as answer_key
 
 # A value (None for any), the relative tolerance around it, and a message.
 Verdict = tuple[float | None, float, str]
@@ -28,19 +27,6 @@ _CONVERSION_TOLERANCE = 0.03
 _NEAR_MISS = 0.05
 # An eigenvalue that is real may still carry an imaginary part of this relative size.
 _ROUNDING_ERROR = 1e-9
-
-
-def answer_key() -> dict[str, dict[str, Any]]:
-    """Each numeric exercise's entry, by its number.
-
-    An entry has the ``answer``, its ``unit``, the ``decimals`` that are asked for (negative for
-    tens and hundreds), a relative ``tolerance``, a ``hint``, and the classic ``mistakes``, each a
-    ``value`` and a ``message``.
-    """
-    key: dict[str, dict[str, Any]] = {}
-    for path in sorted((Path(__file__).parent / "answers").glob("*.toml")):
-        key |= tomllib.loads(path.read_text(encoding="utf-8"))
-    return key
 
 
 def check(exercise: str, answer: Any) -> None:

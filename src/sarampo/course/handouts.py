@@ -1,17 +1,22 @@
 """Copies of the book: a whole one to build or adapt, or a folder to hand to students."""
 
 import os
+import re
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 from ..progress import with_progress
 from ..writing import write_new_files
 from .chapters import choose_chapters, missing_prerequisites
-from .student_folder import files_under, student_folder
-from .tables import project_root
+from .edition import book_file, book_root, which_book
+from .package_files import Makers, files_under, whole_package
+from .student_folder import student_folder
 
-_BOOK = ("_config.yml", "_toc.yml", "book", "data", "notebooks", "LICENSE", "LICENSE-TEXT")
+_BOOK = ("_config.yml", "_toc.yml", "book", "data", "notebooks")
+_BESIDE_IT = ("LICENSE", "LICENSE-TEXT", "constraints.txt", ".gitignore")
+_INSTALLERS = ("environment.yml", ".github/workflows/pages.yml")
 
 
 def copy_book(
@@ -19,14 +24,17 @@ def copy_book(
 ) -> list[Path]:
     """Write a copy of the book into a folder, without overwriting anything.
 
+    Within a copy of the book it is that edition which is copied, and a warning says so.
+
     Parameters
     ----------
     directory
         Where to write. It is made if needed, and may hold other files.
     student
-        If false, write everything that ``jupyter-book build`` needs. If true, write a folder that
+        If false, write everything that building and publishing need. If true, write a folder that
         is enough by itself: the notebooks without solutions or outputs, their explorers, the
-        package, and a README that says how to start.
+        package with the tables, and a README that says how to start. The keys for ``sr.check``
+        are in it, packed but not secret.
     chapters
         The numbers of the chapters for such a folder; without ``student`` they keep their
         solutions. A warning names any prerequisite that is left out.
@@ -49,20 +57,31 @@ def copy_book(
     ...     print(sr.copy_book(folder, student=True, chapters=[0])[0].name)
     00_measles.ipynb
     """
-    directory, root = Path(directory).expanduser(), project_root()
-    chosen = choose_chapters(chapters)
-    makers: dict[str, Callable[[], bytes]]
-    if student or chapters is not None:
-        makers = student_folder(chosen, solutions=not student)
-    else:
-        sources = [path for name in _BOOK for path in files_under(root / name)]
-        makers = {path.relative_to(root).as_posix(): path.read_bytes for path in sources}
+    directory, chosen = Path(directory).expanduser(), choose_chapters(chapters)
+    is_whole = not student and chapters is None
+    makers = _whole_book() if is_whole else student_folder(chosen, solutions=not student)
     _refuse_to_overwrite([directory / name for name in makers])
     contents = {directory / name: make() for name, make in with_progress(makers.items(), "copy")}
     write_new_files(contents)
-    if missing := missing_prerequisites(chosen):
-        warnings.warn(missing, stacklevel=2)
+    for remark in filter(None, [which_book(), missing_prerequisites(chosen)]):
+        warnings.warn(remark, stacklevel=2)
     return list(contents)
+
+
+def _whole_book() -> Makers:
+    root = book_root()
+    sources = [path for name in _BOOK for path in files_under(root / name)]
+    return {
+        **{path.relative_to(root).as_posix(): path.read_bytes for path in sources},
+        **{name: book_file(name).read_bytes for name in _BESIDE_IT},
+        **{name: partial(_installer, name) for name in _INSTALLERS},
+        **whole_package(),
+    }
+
+
+def _installer(name: str) -> bytes:
+    """The repository installs ``.[extras]``, and a copy has the package in a folder."""
+    return re.sub(rb'(?<=[ "])\.\[', b"./package[", book_file(name).read_bytes())
 
 
 def _refuse_to_overwrite(paths: list[Path]) -> None:

@@ -8,20 +8,19 @@ import tempfile
 import warnings
 from collections.abc import Callable
 from functools import cache, partial
-from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from .chapters import Chapter, as_handout, missing_prerequisites
-from .tables import project_root
+from .chapters import Chapter, as_handout, listed_pages, missing_prerequisites
+from .edition import book_file
+from .package_files import TEMPLATES, students_package
+from .package_files import Makers as Makers
+from .package_files import files_under as files_under
 
-# A file's content is made only once it is known that nothing is in the way.
-Makers = dict[str, Callable[[], bytes]]
 # From the names of some explorers to their files.
 Drawer = Callable[[list[str]], dict[str, bytes]]
 
-_HERE = Path(__file__).parent
 _LINK = re.compile(r"\[((?:[^\[\]]|\[[^\[\]]*\])*)\]\((\.\./[^)]*|\d\d_\w+\.ipynb[^)]*)\)")
 _EXPLORER = re.compile(r"\.\./book/explorers/(\w+)\.md")
 # The packages that only some chapters need: the name to import, and the words that show the need.
@@ -30,24 +29,15 @@ _OPTIONAL = {
     "emcee": ("emcee", "import emcee"),
 }
 _DRAWS_EXPLORERS = ("altair", "vl_convert", "sphinx", "markdown_it")
-_PACKAGE_FILE = """\
-[build-system]
-requires = ["hatchling"]
-build-backend = "hatchling.build"
-
-[project]
-name = "sarampo"
-version = "{version}"
-requires-python = ">=3.11"
-dependencies = {dependencies}
-scripts.sarampo = "sarampo.cli:main"
-"""
 _SETUP_CHECK = """\
 import matplotlib.pyplot as plt
+import pandas as pd
 {imports}
 import sarampo as sr
 
-cases = sr.load_table("sao_paulo_cases")
+# São Paulo's cases in each month of 2019.
+counts = [3, 6, 11, 26, 62, 488, 2095, 2982, 1892, 1112, 441, 246]
+cases = pd.Series(counts, pd.period_range("2019-01", "2019-12", freq="M"))
 fit = sr.fit_outbreak(cases)
 sr.plot_fit(fit)
 plt.show()
@@ -59,49 +49,25 @@ def student_folder(
     chapters: list[Chapter], solutions: bool, draw_explorers: Drawer | None = None
 ) -> Makers:
     """The website's builder has the explorers at hand, and so brings its own ``draw_explorers``."""
-    root = project_root()
     text = "".join(chapter.path.read_text(encoding="utf-8") for chapter in chapters)
     optional = {name: module for name, (module, sign) in _OPTIONAL.items() if re.search(sign, text)}
-    explorers = _explorer_pages(
-        sorted(set(_EXPLORER.findall(text))), draw_explorers or _draw_explorers
-    )
-    present = {chapter.path.name for chapter in chapters} | set(explorers)
+    listed = {path.stem for path in listed_pages() if path.parent.name == "explorers"}
+    linked = sorted(listed & set(_EXPLORER.findall(text)))
+    explorers = _explorer_pages(linked, draw_explorers or _draw_explorers)
+    present = {chapter.path.name for chapter in chapters} | set(explorers) | listed
     requirements = ["-c constraints.txt", "./package", "jupyterlab", *optional, ""]
     return {
         **{c.path.name: partial(_notebook, c, solutions, present) for c in chapters},
         "check_setup.ipynb": partial(_setup_check, list(optional.values())),
         "README.md": partial(_readme, chapters, list(explorers)),
-        "start.py": (_HERE / "handout_files" / "start.py").read_bytes,
+        "start.py": (TEMPLATES / "start.py").read_bytes,
         "requirements.txt": "\n".join(requirements).encode,
         **{
-            name: (root / name).read_bytes
+            name: book_file(name).read_bytes
             for name in ("constraints.txt", "LICENSE", "LICENSE-TEXT")
         },
         **explorers,
-        **_package(),
-    }
-
-
-def files_under(path: Path) -> list[Path]:
-    """A file, or the files under a folder without hidden ones and caches."""
-    if not path.is_dir():
-        return [path]
-    children = (p for p in path.iterdir() if not p.name.startswith((".", "__pycache__")))
-    return [file for child in sorted(children) for file in files_under(child)]
-
-
-def _package() -> Makers:
-    """The package's source and data, for pip to install, without the book and its solutions."""
-    package, root = _HERE.parent, project_root()
-    own = {path: path.relative_to(package) for path in files_under(package)}
-    places = {path: place for path, place in own.items() if place.parts[0] != "_project"}
-    places |= {path: "_project" / path.relative_to(root) for path in files_under(root / "data")}
-    needed = [line for line in metadata.requires("sarampo") or [] if "extra ==" not in line]
-    description = _PACKAGE_FILE.format(
-        version=metadata.version("sarampo"), dependencies=json.dumps(needed)
-    )
-    return {"package/pyproject.toml": description.encode} | {
-        f"package/sarampo/{place.as_posix()}": path.read_bytes for path, place in places.items()
+        **students_package(),
     }
 
 
@@ -129,7 +95,8 @@ def _draw_explorers(names: list[str]) -> dict[str, bytes]:
     """Run the book's own program for it. That program uses the package, so it is never imported."""
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-B", "-m", "sarampo_book.standalone", folder, *names]
-        done = subprocess.run(command, cwd=project_root() / "book" / "_ext", capture_output=True)
+        program = book_file("book/_ext/sarampo_book/standalone.py")
+        done = subprocess.run(command, cwd=program.parents[1], capture_output=True)
         if done.returncode:
             reason = done.stderr.decode(errors="replace")
             raise OSError(f"The explorers could not be drawn:\n{reason}")
@@ -141,7 +108,7 @@ def _notebook(chapter: Chapter, solutions: bool, present: set[str]) -> bytes:
 
     def relink(link: re.Match[str]) -> str:
         words, target = link.groups()
-        if explorer := _EXPLORER.match(target):
+        if (explorer := _EXPLORER.match(target)) and explorer[1] in present:
             if f"explorers/{explorer[1]}.html" not in present:
                 return f"{words} (on the book's website)"
             return f"[{words}](explorers/{explorer[1]}.html)"
@@ -175,8 +142,9 @@ def _setup_check(modules: list[str]) -> bytes:
 def _readme(chapters: list[Chapter], explorer_files: list[str]) -> bytes:
     lines = []
     for chapter in chapters:
-        title = "".join(chapter.read()["cells"][0]["source"]).splitlines()[0].removeprefix("# ")
-        lines.append(f"- [{title}]({chapter.path.name})")
+        prose = [c for c in chapter.read()["cells"] if c["cell_type"] == "markdown"]
+        title = re.search("^# (.+)", "\n".join("".join(c["source"]) for c in prose), re.M)
+        lines.append(f"- [{title[1] if title else chapter.path.stem}]({chapter.path.name})")
     if missing := missing_prerequisites(chapters):
         lines += ["", missing]
     about = "The explorers, figures with sliders, are on the book's website."
@@ -185,7 +153,7 @@ def _readme(chapters: list[Chapter], explorer_files: list[str]) -> bytes:
             "The pages in `explorers` are figures with sliders. Open one in your browser.\n"
             "It needs no network. Within JupyterLab, press *Trust HTML* to start the sliders."
         )
-    template = (_HERE / "handout_files" / "README.md").read_text(encoding="utf-8")
+    template = (TEMPLATES / "README.md").read_text(encoding="utf-8")
     return template.format(chapters="\n".join(lines), explorers=about).encode()
 
 

@@ -1,23 +1,28 @@
-"""The sources' tables."""
+"""The sources' tables, and those that an edition changes or adds."""
 
+import csv
 from pathlib import Path
 
 import pandas as pd
 
 from .. import checks as check
+from .edition import installed_root, project_root
+
+_DATES = {"month": "%Y-%m", "date": "%Y-%m-%d"}
 
 
-def project_root() -> Path:
-    """The folder that holds ``data`` and the book: inside the wheel, or else the checkout."""
-    packaged = Path(__file__).parents[1] / "_project"
-    return packaged if packaged.is_dir() else Path(__file__).parents[3]
+def table_files(root: Path) -> dict[str, Path]:
+    """The tables of a copy, by name, and the installed ones that it lacks."""
+    folders = installed_root() / "data", root / "data"
+    return {path.stem: path for folder in folders for path in sorted(folder.glob("[!.]*.csv"))}
 
 
 def load_table(name: str) -> pd.DataFrame:
     """One of the book's tables, indexed by its first column. The data page lists them.
 
     They are the tables of Lima (2022), São Paulo's records of vaccination, two serosurveys, and
-    the measles reports of England and Wales before vaccination.
+    the measles reports of England and Wales before vaccination. Within a copy of the book, or a
+    student's folder, they are that copy's.
 
     Examples
     --------
@@ -26,11 +31,42 @@ def load_table(name: str) -> pd.DataFrame:
     >>> int(sr.load_table("uk_weekly_cases").loc["1950":"1963", "London"].sum())
     372823
     """
-    files = {path.stem: path for path in sorted((project_root() / "data").glob("*.csv"))}
+    files = table_files(project_root())
     check.known("name", [name], files)
-    table = pd.read_csv(files[name], index_col=0)
-    if table.index.name == "month":
-        table.index = pd.PeriodIndex(table.index, freq="M")
-    elif table.index.name == "date":
-        table.index = pd.DatetimeIndex(table.index)
+    try:
+        return _read(files[name])
+    except (ValueError, csv.Error) as error:
+        reason = str(error).partition(" You might want to try")[0]  # pandas's advice is for code.
+        raise ValueError(
+            f"{files[name]} cannot be read: {reason.rstrip('.')}. A table is CSV in UTF-8, with "
+            "commas and one line of headings; a month is like 2019-08, and a date like 2019-08-31."
+        ) from None
+
+
+def original_table(name: str) -> pd.DataFrame:
+    """A table as its source gave it, whatever an edition has made of it."""
+    return _read(installed_root() / "data" / f"{name}.csv")
+
+
+def changed_tables() -> list[str]:
+    """The names of the sources' tables that the edition in use has changed."""
+    own = table_files(project_root())
+    return [
+        name
+        for name, original in table_files(installed_root()).items()
+        if own[name].read_bytes().splitlines() != original.read_bytes().splitlines()
+    ]
+
+
+def _read(path: Path) -> pd.DataFrame:
+    """pandas would shift or pad a row of the wrong length, and guess which number is the day."""
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        rows = [(line, row) for line, row in enumerate(csv.reader(file), start=1) if row]
+    for line, row in rows:
+        if len(row) < 2 or len(row) != len(rows[0][1]) or not any(row):
+            raise ValueError(f"line {line} does not give a label, and a cell for each heading")
+    table = pd.read_csv(path, index_col=0)
+    if table.index.name in _DATES:
+        dates = pd.to_datetime(table.index.astype(str), format=_DATES[str(table.index.name)])
+        table.index = dates.to_period("M") if table.index.name == "month" else dates
     return table

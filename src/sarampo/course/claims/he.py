@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import gammaincinv, ndtr
 
-from ..tables import load_table
+from ..tables import original_table
 from .recurrent import TERMS, corrected_cases
 
 
@@ -49,7 +49,7 @@ _DT, _MU, _FLOOR = 1 / 365.25, 0.02, 1e-18
 
 def _daily_inputs(town: str, days: int) -> tuple[Any, Any, Any]:
     """The population, the expected entrants and the transmission rate on each day."""
-    p, births, people = _TOWNS[town], load_table("uk_births"), load_table("uk_population")
+    p, births, people = _TOWNS[town], original_table("uk_births"), original_table("uk_population")
     time = 1950 + (np.arange(days) - 2) * _DT  # From a week before 6 January 1950.
     day = time % 1 * 365.25
     in_term = np.any([(first <= day) & (day <= last) for first, last in TERMS], axis=0)

@@ -9,7 +9,7 @@ from scipy.special import xlogy
 
 from ...checks import Array
 from ...errors import SolveError
-from ..tables import load_table
+from ..tables import original_table
 
 
 def farrington_susceptible(age: Array, alpha: float, beta: float, gamma: float) -> Array:
@@ -48,8 +48,8 @@ def constant_force(survey: pd.DataFrame) -> float:
 
 
 def compute() -> dict[str, Any]:
-    alpha, beta, gamma = fit_farrington(load_table("uk_rubella_serology"))
-    new_haven = load_table("new_haven_serology")
+    alpha, beta, gamma = fit_farrington(original_table("uk_rubella_serology"))
+    new_haven = original_table("new_haven_serology")
     return {
         "farrington.rubella_alpha": alpha,
         "farrington.rubella_beta": beta,

@@ -1,11 +1,14 @@
 """Read the ledger's rows, and recompute them."""
 
 import tomllib
+import warnings
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+
+from ..tables import changed_tables
 
 _COLUMNS = ["id", "source", "what", "chapter", "printed", "computed", "verdict", "note", "moved"]
 
@@ -19,14 +22,24 @@ def ledger(kind: str = "claim") -> list[dict[str, Any]]:
     ]
 
 
+def note_on_changed_tables() -> str:
+    if names := ", ".join(changed_tables()):
+        return f"The claims are checked on the sources' own tables, not on this edition's {names}."
+    return ""
+
+
 def reproduce() -> pd.DataFrame:
     """Recompute every claim. ``moved`` marks a result that no longer supports its verdict.
+
+    The claims are about the sources' own tables. If an edition has changed one, a warning says so.
 
     Examples
     --------
     >>> bool(sr.reproduce()["moved"].any())
     False
     """
+    if note := note_on_changed_tables():
+        warnings.warn(note, stacklevel=2)
     rows = sorted(ledger(), key=lambda row: row["chapter"])
     computed: dict[str, Any] = {}
     for area in sorted({row["area"] for row in rows}):

@@ -8,7 +8,7 @@ import numpy as np
 from ...analysis.bounds import r0_bounds
 from ...models.age_groups import AgeModel
 from ...simulation.differential import simulate
-from ..tables import load_table
+from ..tables import original_table
 
 _WITHIN = [f"beta_{k}_{k}" for k in "1234"]
 _BETWEEN = [f"beta_{k}_{j}" for k, j in combinations("1234", 2)]
@@ -20,7 +20,7 @@ def compute() -> dict[str, float | str]:
 
 
 def _india() -> dict[str, Any]:
-    model = AgeModel.from_table(load_table("india_parameters"), time_unit="time unit")
+    model = AgeModel.from_table(original_table("india_parameters"), time_unit="time unit")
     S, V, bounds = model.disease_free_state(), model.next_generation().V, r0_bounds(model)
     p, alpha, beta = np.diag(V), model.ageing, model.transmission
     stay = [[alpha[j:k].prod() / p[j : k + 1].prod() for j in range(4)] for k in range(4)]
@@ -48,16 +48,16 @@ def _india() -> dict[str, Any]:
 
 
 def _structured_fit() -> dict[str, Any]:
-    start, cases = load_table("sao_paulo_fit_start"), load_table("sao_paulo_cases_by_age")
+    start, cases = original_table("sao_paulo_fit_start"), original_table("sao_paulo_cases_by_age")
     model = AgeModel.from_table(start, time_unit="month")
-    percent = load_table("brazil_population")["percent"]
+    percent = original_table("brazil_population")["percent"]
     shares = np.bincount(np.digitize(percent.index, [5, 20, 60]), percent / 100)
     declared, counts = model.declare(), cases.to_numpy()
     state = start.assign(recovered=0)[["susceptible", "infected", "recovered"]].to_numpy().flat
     initial = dict(zip(declared.compartments, state, strict=True))
     run = simulate(declared, model.parameters, initial, range(1, 13), rtol=1e-6)
     error = ((run[list(declared.infected)].to_numpy() - counts) ** 2).mean()
-    monthly = load_table("sao_paulo_cases")["cases"]
+    monthly = original_table("sao_paulo_cases")["cases"]
     return {f"start_s{k}": 790_000 * share for k, share in enumerate(shares, 1)} | {
         "start_infected": counts[0].sum(),
         "start_r0": model.r0(start["susceptible"]),
@@ -67,7 +67,7 @@ def _structured_fit() -> dict[str, Any]:
 
 
 def _sao_paulo() -> dict[str, Any]:
-    table = load_table("sao_paulo_parameters")
+    table = original_table("sao_paulo_parameters")
     model, S = AgeModel.from_table(table, time_unit="month"), table["susceptible"]
     recovery = _ranked(model, S, _RECOVERY, 0, 0.05)
     return {

@@ -13,7 +13,7 @@ from ...models.declaration import Flow, Model
 from ...models.formulas import parse
 from ...models.standard import sir
 from ...simulation.differential import simulate
-from ..tables import load_table
+from ..tables import original_table
 from .ledger import ledger
 
 SIR = sir("month", births=True)
@@ -63,7 +63,7 @@ def _formulas() -> dict[str, str]:
 
 
 def _fit(mu: float) -> dict[str, Any]:
-    cases, city = load_table("sao_paulo_cases")["cases"].to_numpy(), 12e6
+    cases, city = original_table("sao_paulo_cases")["cases"].to_numpy(), 12e6
 
     def squares(guess: Any) -> float:
         rates = {"beta": guess[0], "gamma": guess[1], "mu": mu}
@@ -83,7 +83,7 @@ def _fit(mu: float) -> dict[str, Any]:
 def _vital_rates(mu: float) -> dict[str, Any]:
     deaths, people = (
         table["percent"].groupby(np.digitize(table.index, [5, 20, 60])).sum().to_numpy()
-        for table in map(load_table, ["brazil_deaths", "brazil_population"])
+        for table in map(original_table, ["brazil_deaths", "brazil_population"])
     )
     d = mu * deaths / people
     # In a steady population, as many age out of a group as die in all the older ones.

@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 
 from ...checks import Array
-from ..tables import load_table
+from ..tables import original_table
 
 SIGMA, GAMMA, MU = 365 / 8, 365 / 5, 0.02
 LONDON_BETA, AMPLITUDE = 1240.0, 0.25
 
 # The school terms of He, Ionides and King (2010), in days after 1 January.
-TERMS = list(load_table("uk_school_terms").itertuples(index=False, name=None))
+TERMS = list(original_table("uk_school_terms").itertuples(index=False, name=None))
 
 
 def corrected_cases() -> pd.DataFrame:
     """The weekly reports, with He, Ionides and King's count for London's empty week."""
-    cases, corrections = load_table("uk_weekly_cases"), load_table("uk_corrections")
+    cases, corrections = original_table("uk_weekly_cases"), original_table("uk_corrections")
     cases.loc[corrections.index, corrections.columns] = corrections
     return cases
 
@@ -93,7 +93,7 @@ def compute() -> dict[str, Any]:
     dates = weekly.index[::2].to_series().dt
     alpha, reporting = fit_tsir(
         weekly.to_numpy().reshape(-1, 2).sum(axis=1),
-        load_table("uk_births")["London"].loc[dates.year].to_numpy() * 14 / 365.25,
+        original_table("uk_births")["London"].loc[dates.year].to_numpy() * 14 / 365.25,
         (dates.day_of_year.to_numpy() - 1) * 26 // 366,
     )
     low, high = unstable_range()
