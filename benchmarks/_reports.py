@@ -31,8 +31,9 @@ class Setting:
     daily_size: float = 10
     shared_size: float = 100
     weekdays: bool = False
-    # For so many days, somewhere in the last seven weeks, 60 % of the usual reports are made.
+    # For so many days, somewhere in the last eight weeks, this share of the usual reports is made.
     holiday: int = 0
+    holiday_share: float = 0.6
     # Chance in transmission too, so that a level series wanders.
     branching: bool = False
     # R was ``earlier_r`` until so many days before the end.
@@ -75,8 +76,8 @@ def simulate(setting: Setting, rng: np.random.Generator) -> Reports:
     if setting.weekdays:
         mean *= np.resize(WEEKDAYS, days)
     if setting.holiday:
-        first = days - rng.integers(setting.holiday, 50)
-        mean[first : first + setting.holiday] *= 0.6
+        first = days - rng.integers(setting.holiday, 57)
+        mean[first : first + setting.holiday] *= setting.holiday_share
     blocks, _ = calendar.asfreq("M" if setting.period == "M" else "W").factorize()
     mean *= rng.gamma(setting.shared_size, 1 / setting.shared_size, blocks.max() + 1)[blocks]
     counts = rng.poisson(mean * rng.gamma(setting.daily_size, 1 / setting.daily_size, days))

@@ -32,27 +32,6 @@ LEVEL = [
     Setting("daily, with a holiday of two weeks", 1, "D", 2000, holiday=14),
     Setting("monthly, noisy", 1, "M", days=366, shared_size=10),
     Setting("weekly, 12 days late, told", 1, delay=12),
-]
-# At most 2 % of these may be called falling.
-LATE = [
-    Setting("weekly, 14 days late, not told", 1.5, delay=14, told="no"),
-    Setting("daily, 10 days late, not told", 1.2, "D", weekdays=True, delay=10, told="no"),
-    Setting("weekly, 14 days late, told", 1.2, delay=14),
-]
-# At least 80 % of these must get the right direction.
-CLEAR = [
-    replace(setting, R=R)
-    for setting in [
-        Setting("weekly, complete", 1, shared_size=30),
-        Setting("weekly, 12 days late, told", 1, delay=12),
-        Setting("daily, with a weekday pattern, 7 days late, told", 1, "D", weekdays=True, delay=7),
-        Setting("daily, almost exactly 12 days late, told", 1, "D", delay=12, shape=50),
-        Setting("daily, 10 days late, line list", 1, "D", delay=10, told="list"),
-    ]
-    for R in (1.3, 0.7)
-]
-# The held-out settings played no part in choosing the method or its constants.
-HELD_OUT_LEVEL = [
     Setting("weekly, 15 cases a week", 1, weekly_cases=15, told="no"),
     Setting("daily, erratic, not told", 1, "D", 1000, daily_size=2, weekdays=True, told="no"),
     Setting("weekly, wandering by chance", 1, weekly_cases=500, branching=True, daily_size=30),
@@ -66,15 +45,25 @@ HELD_OUT_LEVEL = [
         closed_at_weekends=True,
     ),
 ]
-HELD_OUT_LATE = [
+# At most 2 % of these may be called falling.
+LATE = [
+    Setting("weekly, 14 days late, not told", 1.5, delay=14, told="no"),
+    Setting("daily, 10 days late, not told", 1.2, "D", weekdays=True, delay=10, told="no"),
+    Setting("weekly, 14 days late, told", 1.2, delay=14),
     Setting("weekly, 21 days late with a long tail, not told", 1.1, delay=21, shape=1, told="no"),
     Setting("monthly, 14 days late, not told", 1.1, "M", days=366, delay=14, told="no"),
     Setting("daily, 20 days late, told 10", 1.2, "D", delay=20, told="half"),
     Setting("daily, delay growing threefold, line list", 1.2, "D", delay=15, drift=3, told="list"),
 ]
-HELD_OUT_CLEAR = [
+# At least 80 % of these must get the right direction.
+CLEAR = [
     replace(setting, R=R)
     for setting in [
+        Setting("weekly, complete", 1, shared_size=30),
+        Setting("weekly, 12 days late, told", 1, delay=12),
+        Setting("daily, with a weekday pattern, 7 days late, told", 1, "D", weekdays=True, delay=7),
+        Setting("daily, almost exactly 12 days late, told", 1, "D", delay=12, shape=50),
+        Setting("daily, 10 days late, line list", 1, "D", delay=10, told="list"),
         Setting("weekly, 10 days late with a long tail, told", 1, delay=10, shape=0.8),
         Setting("weekly, 9 days late give or take 3, told", 1, delay=9, shape=9),
         Setting("monthly, 10 days late, told", 1, "M", days=182, delay=10),
@@ -95,7 +84,7 @@ TURNED = [
     Setting("weekly, 1.5 until two weeks ago", 0.7, earlier_r=1.5, turned=14),
     Setting("weekly, 0.7 until three weeks ago", 1.5, earlier_r=0.7, turned=21),
 ]
-# The same with late reports, which hide the turn. These miss the target.
+# The same with late reports. Where nobody gives the delay, a turn two weeks old is still hidden.
 TURNED_AND_LATE = [
     Setting(
         f"weekly, 0.7 until {weeks} weeks ago, {delay} days late, {'not ' * (told == 'no')}told",
@@ -107,6 +96,41 @@ TURNED_AND_LATE = [
     )
     for weeks, delay, told in [(2, 10, "no"), (3, 10, "no"), (2, 14, "mean")]
 ]
+# These played no part in choosing the method or its constants.
+HELD_OUT = {
+    "Level": [
+        Setting("weekly, ten days' holiday that loses 80 %", 1, holiday=10, holiday_share=0.2),
+        Setting("daily, two weeks' holiday, line list", 1, "D", holiday=14, delay=6, told="list"),
+    ],
+    "Late": [
+        Setting(
+            "weekly, a week's holiday, 12 days late, not told", 1.1, holiday=7, delay=12, told="no"
+        ),
+    ],
+    "Clear": [
+        Setting("daily, a week's holiday, 5 days late, told", 1.3, "D", holiday=7, delay=5),
+        Setting("weekly, 7 days late, not told", 0.7, delay=7, told="no"),
+        Setting("weekly, complete, not told", 0.7, told="no"),
+    ],
+    "Turned": [
+        Setting(
+            "daily, 0.8 until 18 days ago, 10 days late, line list",
+            1.4,
+            "D",
+            earlier_r=0.8,
+            turned=18,
+            delay=10,
+            told="list",
+        ),
+        Setting(
+            "weekly, 1.5 until two weeks ago, 14 days late, told",
+            0.7,
+            earlier_r=1.5,
+            turned=14,
+            delay=14,
+        ),
+    ],
+}
 
 
 def estimate(setting: Setting, reports: Reports) -> sr.RenewalEstimate:
@@ -174,7 +198,7 @@ def row_for(kind: str, setting: Setting) -> dict:
         "Clear": (f"{right} in at least 80 %", found[right] >= 80),
         "Turned": (f"{wrong} in at most 10 %", found[wrong] <= 10),
     }[kind]
-    held_out = setting in HELD_OUT_LEVEL + HELD_OUT_LATE + HELD_OUT_CLEAR
+    held_out = setting in HELD_OUT[kind]
     return {
         "work": f"{kind}, R = {setting.R}, {setting.name}{' †' if held_out else ''}",
         "target": target,
@@ -185,11 +209,6 @@ def row_for(kind: str, setting: Setting) -> dict:
 
 
 def run() -> list[dict]:
-    kinds = {
-        "Level": LEVEL + HELD_OUT_LEVEL,
-        "Late": LATE + HELD_OUT_LATE,
-        "Clear": CLEAR + HELD_OUT_CLEAR,
-        "Turned": TURNED + TURNED_AND_LATE,
-    }
-    trials = [(kind, setting) for kind, settings in kinds.items() for setting in settings]
+    kinds = {"Level": LEVEL, "Late": LATE, "Clear": CLEAR, "Turned": TURNED + TURNED_AND_LATE}
+    trials = [(kind, setting) for kind in kinds for setting in kinds[kind] + HELD_OUT[kind]]
     return [*(row_for(*trial) for trial in tqdm(trials, leave=False)), replay_row()]

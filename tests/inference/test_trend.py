@@ -67,9 +67,9 @@ def test_a_long_rise_or_fall_needs_no_delay_and_no_warning(factor, direction):
     assert result.now["trend"] == direction and "incomplete" not in codes(result)
 
 
-def test_the_slope_is_that_of_a_regression_on_seven_weeks():
+def test_the_slope_is_that_of_a_regression_on_eight_weeks():
     counts = np.random.default_rng(1).negative_binomial(30, 0.05, 20)
-    line = stats.linregress(7 * np.arange(7), np.log(counts[-7:] + 0.5))
+    line = stats.linregress(7 * np.arange(8), np.log(counts[-8:] + 0.5))
     assert trend_of(sr.estimate_r(by("W", counts))).growth_rate == pytest.approx(line.slope)
 
 
@@ -99,6 +99,28 @@ def test_a_holiday_dip_is_no_fall():
     counts = np.random.default_rng(6).normal(400, 35, 63)
     counts[-7:-3] *= [0.85, 0.7, 0.55, 0.8]
     assert sr.estimate_r(by("D", counts), delay_days=0).now["trend"] == "unclear"
+
+
+def test_two_low_weeks_at_the_start_are_no_rise():
+    """However deep it is, such a step gives a slope of 2.83 standard errors."""
+    counts = [500] * 3 + [300] * 2 + [500] * 6
+    assert stats.linregress(np.arange(8), np.log(counts[-8:])).pvalue < 0.05
+    assert sr.estimate_r(by("W", counts), delay_days=0).now["trend"] == "unclear"
+
+
+@pytest.mark.parametrize("periods", [weekly, lambda daily: by("D", daily)], ids=["weeks", "days"])
+@pytest.mark.parametrize("told", [14, None])
+def test_incomplete_weeks_that_are_already_too_high_belie_a_fall(periods, told):
+    falling = 2000 * 0.5 ** (DAYS / 25)
+    turned = falling * np.where(DAYS < 126, 1, 2.5)
+    for daily, direction in (falling, "falling"), (turned, "unclear"):
+        assert sr.estimate_r(periods(late(daily, 14)), delay_days=told).now["trend"] == direction
+
+
+def test_with_an_unknown_delay_a_fall_is_measured_without_the_last_three_weeks():
+    trend = trend_of(sr.estimate_r(weekly(late(2000 * 0.5 ** (DAYS / 25), 7))))
+    assert trend.end == len(DAYS) - 21
+    assert trend.growth_rate == pytest.approx(-np.log(2) / 25, rel=0.02)
 
 
 def test_a_rise_that_has_just_ended_is_not_called_a_rise():

@@ -110,7 +110,7 @@ def _expected(result: sr.Fit, over_time: sr.RenewalEstimate) -> pd.DataFrame:
     """The fitted counts and their noise, on the rows of the whole table."""
     import pandas as pd
 
-    from ..inference.renewal.estimate import count_limits
+    from ..inference.renewal.by_period import count_limits
 
     mean, days = result.fitted.to_numpy(), result.fitted.index.left
     lower, upper = count_limits(mean, mean + mean**2 / result.estimates["size"])

@@ -51,7 +51,7 @@ def at_the_start(R: pd.Series[float], result: sr.RenewalEstimate, imports: bool 
 def now(result: sr.RenewalEstimate, delay_known: bool, imports: bool = False) -> str:
     """Which way cases are going, the latest R, and what was done about late reports."""
     sentences = [_direction(result, "local cases" if imports else "cases")]
-    estimate, lower, upper, day, _ = result.now
+    estimate, lower, upper, day, trend = result.now
     if math.isnan(estimate):
         counts = result.periods["cases"].dropna()
         sentences.append(
@@ -68,6 +68,8 @@ def now(result: sr.RenewalEstimate, delay_known: bool, imports: bool = False) ->
     if not delay_known:
         suspect = any(warning.code == "incomplete" for warning in result.warnings)
         doubt = "could be why it is low" if suspect else "are not allowed for"
+        if trend == "falling":
+            doubt = "could hide a turn in the last three weeks"
         sentences.append(f"Late reports {doubt}; give their delay with `rt --delay-days`.")
     return " ".join(sentences)
 
@@ -107,6 +109,6 @@ def _day(day: Any) -> str:
 
 
 def _has_long_periods(result: sr.RenewalEstimate) -> bool:
-    from ..inference.renewal.estimate import hides_growth
+    from ..inference.renewal.cautions import hides_growth
 
     return hides_growth(result.periods["days"], result.generation_days)

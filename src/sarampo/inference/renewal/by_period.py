@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import gammaincinv
+from scipy.special import gammaincinv, nbdtrik
 
 from ...checks import Array
 from .delays import ABOUT_HALF, SHARE_ERROR
@@ -73,6 +73,15 @@ def forecast(polynomials: Array, found: PeriodEstimates) -> tuple[Array, Array]:
     mean = expected_cases(polynomials, R)
     relative_error = (upper - lower) / (2 * 1.96 * R) * elasticity(polynomials, R)
     return mean, found.scatter * mean + (relative_error * mean) ** 2
+
+
+def count_limits(mean: Array, variance: Array) -> tuple[Array, Array]:
+    """The central 95 % of negative-binomial counts with this mean and variance."""
+    with np.errstate(all="ignore"):
+        chance = (mean / variance).clip(max=1 - 1e-6)
+        size = mean * chance / (1 - chance)
+        lower, upper = (np.ceil(nbdtrik(tail, size, chance) - 1e-9) for tail in (0.025, 0.975))
+    return abs(lower), abs(upper)
 
 
 def share_of_window(share: Array, window: int) -> Array:

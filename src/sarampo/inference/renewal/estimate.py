@@ -6,23 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import nbdtrik
 
 from ... import checks as check
 from ...checks import Array
 from ..diagnostics import Caution
-from . import delays, generation
-from .by_period import estimate_by_period, forecast, share_of_window
+from . import cautions, delays, generation
+from .by_period import count_limits, estimate_by_period, forecast, share_of_window
 from .delays import ABOUT_HALF, WEEK, Delay
 from .expectation import coefficients, expected_cases
-from .initial import FEWEST_CASES, Wave, estimate_initial, find_first_wave
+from .initial import Wave, estimate_initial, find_first_wave
 from .series import CaseSeries, imports_by_day, read_series, spread_over_days
 from .trend import SUSPECT_DAYS, Trend, recent_trend
 
 _COLUMNS = ["estimate", "lower", "upper"]
-_MAX_GENERATIONS_IN_A_PERIOD = 5
-# R has risen if so many periods lie wholly below a later one. A single one often does by chance.
-_CLEARLY_LOWER = 2
 
 
 def estimate_r(
@@ -134,9 +130,10 @@ class RenewalEstimate:
         ``refers_to`` is the middle day of its window. All four are missing if it has no estimate.
 
         ``trend`` is ``"rising"``, ``"falling"`` or ``"unclear"``. It tests the slope of the
-        logarithm of the weekly sums of local cases, over the four generations up to that period,
+        logarithm of the weekly sums of local cases, over the five generations up to that period,
         or over four periods if that is longer. It is unclear if R lies a standard error on the
-        other side of 1. A turn shows first in R, and only some weeks later in the trend.
+        other side of 1, or if a fall is belied by the incomplete periods that follow. A turn shows
+        first in R, and only some weeks later in the trend.
         """
         found: dict[str, Any] = dict.fromkeys(_COLUMNS, np.nan) | {"refers_to": pd.NaT}
         if self._latest is not None and not np.isnan(self._found.estimate[self._latest]):
@@ -203,19 +200,19 @@ class RenewalEstimate:
         ``incomplete``, ``several_waves`` and ``missing_periods``.
         """
         series, wave = self._series, self._wave
-        span = round(self.generation_days)
         applies = {
-            "long_periods": hides_growth(series.days, self.generation_days),
+            "long_periods": cautions.hides_growth(series.days, self.generation_days),
             "too_few_cases": self.initial.isna().any(),
             "no_rise": wave.edges[0] == 0
-            and self._local[:span].sum() > _under_way(self._local, span),
+            and cautions.misses_the_rise(self._local, self.generation_days),
             "r_rose": self.initial.notna().all() and self._rose_in_first_wave(),
-            "batches": _comes_in_batches(series),
+            "batches": cautions.comes_in_batches(series),
             "incomplete": self._may_be_late(),
             "several_waves": wave.among_others,
             "missing_periods": np.isnan(series.cases).any(),
         }
-        return tuple(Caution(code, _MESSAGES[code]) for code, found in applies.items() if found)
+        codes = [code for code, found in applies.items() if found]
+        return tuple(Caution(code, cautions.MESSAGES[code]) for code in codes)
 
     def growth_rate(self, R: float) -> float:
         """The daily rate of growth at this R. Cases double or halve in log(2) over it."""
@@ -269,12 +266,13 @@ class RenewalEstimate:
         trend = up_to(self._latest)
         # R * upper is below 1 if R is below 1 by about one standard error, or more.
         R, lower, upper = self.by_period.iloc[self._latest]
-        if trend.direction == "rising":
-            doubted = R * upper < 1
-        else:
-            doubted = R * lower > 1 or (
-                self._delay is None and up_to(self._before_suspect_days).direction != "falling"
-            )
+        doubted = R * upper < 1 if trend.direction == "rising" else R * lower > 1
+        if trend.direction == "falling" and self._delay is None and not doubted:
+            # The fall is then dated, and its pace measured, without the suspect days.
+            earlier = up_to(self._before_suspect_days)
+            if earlier.direction == "falling":
+                return earlier
+            doubted = True
         return trend._replace(direction="unclear") if doubted else trend
 
     def _may_be_late(self) -> bool:
@@ -305,9 +303,7 @@ class RenewalEstimate:
         starts = self._series.edges[:-1]
         rise = self.by_period[(starts >= first_day) & (starts <= peak_day)].dropna()
         # Windows that overlap would count the same cases again.
-        separate = rise.iloc[:: self._window]
-        lower, upper = separate["lower"].to_numpy(), separate["upper"].to_numpy()
-        return any((upper[:i] < lower[i]).sum() >= _CLEARLY_LOWER for i in range(len(lower)))
+        return cautions.rises(rise.iloc[:: self._window])
 
     def _dates(self, days: Any) -> Any:
         """Dates, or for undated counts the numbers of the days."""
@@ -319,44 +315,3 @@ class RenewalEstimate:
 def tested_trend(result: RenewalEstimate) -> Trend:
     """What lies behind ``now["trend"]``, for the command's summary."""
     return result._trend  # noqa: SLF001
-
-
-def count_limits(mean: Array, variance: Array) -> tuple[Array, Array]:
-    """The central 95 % of negative-binomial counts with this mean and variance."""
-    with np.errstate(all="ignore"):
-        chance = (mean / variance).clip(max=1 - 1e-6)
-        size = mean * chance / (1 - chance)
-        lower, upper = (np.ceil(nbdtrik(tail, size, chance) - 1e-9) for tail in (0.025, 0.975))
-    return abs(lower), abs(upper)
-
-
-def hides_growth(period_days: ArrayLike, generation_days: float) -> bool:
-    """Whether the periods are too long to show how fast cases rise or fall."""
-    generations = np.median(np.asarray(period_days)) / generation_days
-    return bool(generations > _MAX_GENERATIONS_IN_A_PERIOD)
-
-
-def _comes_in_batches(series: CaseSeries) -> bool:
-    """Daily counts of which four fifths fall on two weekdays are dated by report, not by onset."""
-    if (series.days != 1).any() or len(series.days) < 4 * WEEK:
-        return False
-    by_weekday = np.sort(np.bincount(series.edges[:-1] % WEEK, np.nan_to_num(series.cases)))
-    return bool(by_weekday[-2:].sum() > 0.8 * by_weekday.sum())
-
-
-def _under_way(daily: Array, span: int) -> float:
-    """More cases than this in the first generation mean that the rise was missed."""
-    return float(max(np.convolve(daily, np.ones(span)).max() / 3, FEWEST_CASES))
-
-
-_MESSAGES = {
-    "too_few_cases": "R at the start needs more local cases, or more periods without a gap.",
-    "long_periods": "A period spans over five generations, which hides the speed of growth.",
-    "no_rise": "The data begin in mid-outbreak, so R may have been higher before they do.",
-    "r_rose": "R rose during the first wave, so R at the start is a blend; read R by period.",
-    "batches": "Most cases fall on one or two days of the week; add the days up into weeks.",
-    "incomplete": "Late reports could be why the latest R is low; give their mean delay with "
-    "--delay-days (delay_days), or 0 if the counts are complete.",
-    "several_waves": "The data show several waves; R at the start is that of the first large one.",
-    "missing_periods": "Periods not reported have no estimate, and are interpolated as sources.",
-}
