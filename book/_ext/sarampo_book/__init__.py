@@ -9,6 +9,7 @@ PARTS = [
     "directives",
     "glossary",
     "launch",
+    "left_out",
     "links",
     "printing",
     "rebuilding",

@@ -77,6 +77,8 @@ def _with_folds(cells):
 def prepare_notebook(app, docname, source):
     if str(app.env.doc2path(docname)).endswith(".ipynb"):
         notebook = nbformat.reads(source[0], as_version=4)
+        # A notebook that has never been run does not say what its language is.
+        notebook.metadata.setdefault("language_info", {"name": "python"})
         if app.config.sarampo_run_chapters:
             code = [cell for cell in notebook.cells if cell.cell_type == "code"]
             fresh = result(app.env, docname.rpartition("/")[2])

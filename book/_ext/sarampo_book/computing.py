@@ -11,6 +11,7 @@ import os
 import re
 import subprocess
 import sys
+import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from functools import partial
@@ -76,7 +77,9 @@ def run_chapter(path: Path, timeout: int) -> list[Any]:
     from nbclient import NotebookClient
 
     notebook = nbformat.read(path, as_version=4)
-    client = NotebookClient(notebook, timeout=timeout, shutdown_kernel="immediate")
+    client = NotebookClient(
+        notebook, timeout=timeout, kernel_name="python3", shutdown_kernel="immediate"
+    )
     no_bars = os.environ | {"TQDM_DISABLE": "1"}
     client.execute(cwd=path.parent, env=no_bars, stderr=subprocess.DEVNULL)
     return [cell.outputs for cell in notebook.cells if cell.cell_type == "code"]
@@ -90,7 +93,9 @@ def run_explorer(name: str) -> dict[str, Any]:
 
 
 def run_ledger() -> list[dict[str, Any]]:
-    return sarampo.reproduce().to_dict("records")
+    with warnings.catch_warnings():  # The report itself says which tables an edition has changed.
+        warnings.filterwarnings("ignore", "The claims are checked on")
+        return sarampo.reproduce().to_dict("records")
 
 
 def find_jobs(app: Sphinx) -> list[Job]:
@@ -109,7 +114,9 @@ def find_jobs(app: Sphinx) -> list[Job]:
             continue
         for name in re.findall(r"^```\{explorer\} (\w+)", text, re.M):
             jobs.append(Job(f"explorer_{name}", partial(run_explorer, name), explorer_code))
-        if re.search(r"^```\{reference\} (summary|claims)", text, re.M):
+        if "```{sample-run}" in text:  # An empty result, which is renewed with the package.
+            jobs.append(Job("sample_runs", list))
+        if re.search(r"^```\{reference\} (summary|claims|differences|row_filter)", text, re.M):
             jobs.insert(0, Job("ledger", run_ledger))
     return list({job.name: job for job in jobs}.values())
 

@@ -16,6 +16,7 @@ from sphinx import addnodes
 from sphinx.util.docutils import SphinxDirective
 
 from .computing import result
+from .left_out import is_left_out
 
 
 def _store(env, name, png):
@@ -52,6 +53,8 @@ class GluedFigure(SphinxDirective):
     def run(self):
         self.assert_has_content()
         notebook, key = self.arguments
+        if is_left_out(self.env, notebook, self.env.docname):
+            return []
         for outputs in _outputs(self.env, Path(self.env.relfn2path(notebook)[1])):
             for output in outputs:
                 if output.get("metadata", {}).get("scrapbook", {}).get("name") == key:
@@ -85,8 +88,7 @@ class SampleRun(SphinxDirective):
 
         from sarampo.cli import main
 
-        # The ledger is renewed, and this page with it, when the package changes.
-        result(self.env, "ledger")
+        result(self.env, "sample_runs")
         with chdir(self.env.srcdir):
             printed = CliRunner().invoke(main, self.arguments[0], catch_exceptions=False).stdout
         text = f"$ sarampo {self.arguments[0]}\n{printed}"

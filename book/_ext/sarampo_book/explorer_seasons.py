@@ -5,6 +5,7 @@ from typing import Any
 import altair as alt
 import numpy as np
 
+import sarampo as sr
 from sarampo.checks import Array
 from sarampo.course.claims.recurrent import (
     GAMMA,
@@ -23,7 +24,8 @@ SETTLING_YEARS, KEPT_YEARS, DRAWN_YEARS, LONGEST_CYCLE = 200, 12, 6, 6
 
 def settled_runs(births: Array, amplitude: Array) -> Array:
     """The shares S, E and I, by day and run, long after the seasons were switched on."""
-    season = school_year(amplitude)
+    terms = list(sr.load_table("uk_school_terms").itertuples(index=False, name=None))
+    season = school_year(amplitude, terms)
     state = births / MU * equilibrium(LONDON_BETA * births / MU)
     for _ in range(SETTLING_YEARS):
         state = advance(state, LONDON_BETA, season, births)

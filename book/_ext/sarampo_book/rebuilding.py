@@ -14,8 +14,15 @@ from .works import BOOK
 
 
 def note_own_code(app: Sphinx, config: Config) -> None:
-    """A change to this extension, or to the list of works, may change any page."""
-    config.sarampo_extension_digest = digest_of_files([*HERE.rglob("*"), *BOOK.glob("*.toml")])
+    """A change to this extension, the contents, the works or the keys may change any page.
+
+    So may a new table or file of questions, on which no page can yet depend.
+    """
+    files = [*HERE.rglob("*"), *BOOK.glob("*.toml"), *BOOK.glob("answers/*")]
+    names = sorted(path.name for path in [*BOOK.glob("questions/*"), *BOOK.parent.glob("data/*")])
+    config.sarampo_extension_digest = (
+        f"{digest_of_files([*files, BOOK.parent / '_toc.yml'])} {names}"
+    )
 
 
 def rewrite_all_after_a_new_title(app: Sphinx, env: BuildEnvironment) -> list[str]:

@@ -1,7 +1,6 @@
 """Markdown for the reproduction report, the API reference and the bibliography."""
 
 import inspect
-import json
 import re
 from collections import defaultdict
 from contextlib import suppress
@@ -12,18 +11,19 @@ from sphinx.util import logging
 from sympy import latex
 
 import sarampo as sr
-from sarampo.course.claims.ledger import ledger
+from sarampo.course.claims.ledger import ledger, note_on_changed_tables
 from sarampo.models.formulas import parse
 
 from .chapters import figure_label, subject_label
 from .computing import result
 from .conventions import label
+from .left_out import chapters, chapters_left_out
 from .sections import plain
 from .self_checks import questions
 from .student_zip import ADDRESS
 from .works import cited_in, works
 
-NOTEBOOKS = Path(__file__).parents[3] / "notebooks"
+DATA = Path(__file__).parents[3] / "data"
 SOURCES = {
     "lima": "Lima",
     "almeida": "Almeida",
@@ -49,9 +49,9 @@ def _results(env):
 
 def _chapters(env):
     """Each chapter's path and cells. The page that is being read comes to depend on them."""
-    for path in sorted(NOTEBOOKS.glob("*.ipynb")):
-        env.note_dependency(str(path))
-        yield path, json.loads(path.read_bytes())["cells"]
+    for chapter in chapters(env):
+        env.note_dependency(str(chapter.path))
+        yield chapter.path, chapter.read()["cells"]
 
 
 def _escape(text):
@@ -90,7 +90,8 @@ def summary(env):
         ).items()
     ]
     header = ["Source", "Claims", *map(str.capitalize, VERDICTS.values())]
-    return _table(header, rows, "31 11 17 12 12 17", "summary")
+    table = _table(header, rows, "31 11 17 12 12 17", "summary")
+    return f"{table}\n\n{_escape(note_on_changed_tables())}"
 
 
 def _of_source(results, source):
@@ -100,13 +101,14 @@ def _of_source(results, source):
 
 def claims(env, source):
     """One source's rows of the ledger."""
-    return _ledger_table(_of_source(_results(env), source), "ledger")
+    return _ledger_table(env, _of_source(_results(env), source), "ledger")
 
 
 def differences(env):
     """The rows of every source whose numbers do not agree."""
     results = _results(env)
-    return _ledger_table(results[results["verdict"].isin(["differs", "unclear"])], "ledger first")
+    differing = results[results["verdict"].isin(["differs", "unclear"])]
+    return _ledger_table(env, differing, "ledger first")
 
 
 def row_filter(env):
@@ -137,10 +139,14 @@ def _later_source(key):
     return authors.get(key, key.upper())
 
 
-def _ledger_table(results, name):
+def _ledger_table(env, results, name):
+    cells = [cell for _, own in _chapters(env) for cell in own]
+    shown = {claim for cell in cells for claim in cell["metadata"].get("claims", [])}
     rows = []
     for row in results.itertuples():
         link = f"[see it in chapter {row.chapter}](#{label('claim', row.id)})"
+        if row.id not in shown:
+            link = f"in chapter {row.chapter} of the whole book"
         place = f"{_escape(row.source)}; {link}; `{row.id}`"
         about = [f"**{_escape(row.what)}**", place]
         about += [_escape(row.note)] if isinstance(row.note, str) and row.note else []
@@ -172,6 +178,8 @@ def figures(env, source):
         for figure, where in places.items()
         if figure.startswith(f"{source}:")
     ]
+    if not rows:
+        return "This edition leaves out the chapters that redraw them."
     rows.sort(key=lambda row: [int(part) for part in row[0].split(".")])
     return _table(["Figure", "In this book"], rows, "12 88", "figures")
 
@@ -220,18 +228,33 @@ def repository(env):
 
 
 def bibliography(env):
-    """Every work, with the chapters that cite it."""
+    """Every work, with the chapters that cite it. A shorter edition lists only what it cites."""
     citing = defaultdict(list)
     for path, cells in _chapters(env):
-        text = "\n\n".join("".join(c["source"]) for c in cells[:-1] if c["cell_type"] == "markdown")
-        for work in cited_in(text):
+        prose = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown"]
+        for work in cited_in("\n\n".join(p for p in prose if not p.startswith("## References"))):
             citing[work].append(f"[{int(path.name[:2])}](/notebooks/{path.name})")
+    listed = list(works().values())
+    if chapters_left_out(env):
+        elsewhere = _cited_by_pages(env)
+        listed = [work for work in listed if citing[work] or work in elsewhere]
     entries = []
-    for work in works().values():
-        chapters = "chapters" if len(citing[work]) > 1 else "chapter"
-        where = f" Cited in {chapters} {', '.join(citing[work])}." if citing[work] else ""
+    for work in listed:
+        noun = "chapters" if len(citing[work]) > 1 else "chapter"
+        where = f" Cited in {noun} {', '.join(citing[work])}." if citing[work] else ""
         entries.append(f"(work-{work.key})=\n{work.entry.removesuffix('.')}.{where}")
     return "\n\n".join([":::{container} works", *entries, ":::"])
+
+
+def _cited_by_pages(env):
+    """The works that the pages other than chapters cite, the data's among them."""
+    pages = [DATA / "README.md", *(Path(env.doc2path(name)) for name in env.found_docs)]
+    cited = set()
+    for page in pages:
+        if page.suffix == ".md" and page.exists():
+            env.note_dependency(str(page))
+            cited.update(cited_in(page.read_text(encoding="utf-8")))
+    return cited
 
 
 def subjects(env):
@@ -250,6 +273,6 @@ def subjects(env):
 
 def downloads(env):
     """A link to each table of the data folder."""
-    env.note_dependency(str(NOTEBOOKS.parent / "data" / "README.md"))
-    tables = sorted((NOTEBOOKS.parent / "data").glob("*.csv"))
+    env.note_dependency(str(DATA / "README.md"))
+    tables = sorted(DATA.glob("[!.]*.csv"))
     return "\n".join(f"- {{download}}`{path.name} </data/{path.name}>`" for path in tables)

@@ -3,7 +3,6 @@
 import html
 import json
 import re
-import tomllib
 from typing import Any
 
 from docutils import nodes
@@ -12,8 +11,10 @@ from nbformat.v4 import new_markdown_cell
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
+from sphinx.errors import ExtensionError
 from sphinx.util.docutils import SphinxDirective
 
+from sarampo.course.edition import read_toml
 from sarampo.course.exercises import answer_key, verdicts
 
 from .conventions import EXERCISE, chapter_number
@@ -33,7 +34,14 @@ def questions(env: BuildEnvironment, chapter: int) -> list[dict[str, Any]]:
     if not path.exists():
         return []
     env.note_dependency(str(path))
-    return tomllib.loads(path.read_text(encoding="utf-8"))["question"]
+    found = read_toml(path).get("question", [])
+    for question in found or [{}]:
+        choices = question.get("choice") or [{}]
+        if "text" not in question or not all({"text", "why"} <= set(c) for c in choices):
+            raise ExtensionError(
+                f"{path}: a [[question]] needs text, and a [[question.choice]] text and why"
+            )
+    return found
 
 
 def add_self_checks(docname: str, cells: list[NotebookNode]) -> dict[int, list[NotebookNode]]:
@@ -60,7 +68,7 @@ def add_self_checks(docname: str, cells: list[NotebookNode]) -> dict[int, list[N
 
 
 def _answer_box(number: str, entry: dict[str, Any]) -> str:
-    unit = "(a share, from 0 to 1)" if entry["unit"] == "share" else entry["unit"]
+    unit = "(a share, from 0 to 1)" if entry.get("unit") == "share" else entry.get("unit", "")
     rules = html.escape(json.dumps(verdicts(entry)))
     return _BOX.format(number=number, verdicts=rules, unit=html.escape(unit))
 
@@ -69,8 +77,8 @@ def _state_the_answer(cell: NotebookNode, key: dict[str, Any]) -> None:
     """A solution checks itself. On the website its "correct" would seem to judge the reader."""
 
     def answer(verdict: re.Match[str]) -> str:
-        value, decimals = key[verdict[1]]["answer"], key[verdict[1]]["decimals"]
-        rounded = f"{round(value, decimals):,.{max(decimals, 0)}f}"
+        value, decimals = key[verdict[1]]["answer"], key[verdict[1]].get("decimals")
+        rounded = value if decimals is None else f"{round(value, decimals):,.{max(decimals, 0)}f}"
         return f"The answer to exercise {verdict[1]} is {rounded}."
 
     for output in cell.get("outputs", []):

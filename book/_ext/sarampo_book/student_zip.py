@@ -7,16 +7,16 @@ from pathlib import Path
 
 from sphinx.application import Sphinx
 
-from sarampo.course.chapters import Chapter
+from sarampo.course.chapters import choose_chapters
 from sarampo.course.student_folder import student_folder
 
 from .computing import result_path
-from .conventions import chapter_number
+from .left_out import chapters
 
 NAME = "sarampo-course"
 ADDRESS = f"_static/{NAME}.zip"
 # The page that offers the download.
-_PAGE = "book/start"
+PAGE = "book/start"
 
 
 def _explorers(app: Sphinx, names: list[str]) -> dict[str, bytes]:
@@ -31,18 +31,26 @@ def _explorers(app: Sphinx, names: list[str]) -> dict[str, bytes]:
 
 
 def write_zip(app: Sphinx, error: Exception | None) -> None:
-    if error or app.builder.format != "html" or _PAGE not in app.env.found_docs:
+    if error or app.builder.format != "html":
         return
-    docnames = sorted(name for name in app.env.found_docs if chapter_number(name) is not None)
-    chapters = [Chapter(chapter_number(name), Path(app.env.doc2path(name))) for name in docnames]
-    archive = Path(app.outdir, ADDRESS)
-    inputs = [chapter.path for chapter in chapters]
-    inputs += result_path(app.env, "ledger").parent.iterdir()  # Renewed with the package.
-    for folder in "_ext/sarampo_book", "_static", "explorers":
-        inputs += Path(app.srcdir, "book", folder).glob("*.*")
+    archive, root = Path(app.outdir, ADDRESS), Path(app.srcdir)
+    if PAGE not in app.env.found_docs or not chapters(app.env):
+        archive.unlink(missing_ok=True)
+        return
+    chosen = choose_chapters(None)
+    inputs = [root / "_toc.yml", *root.glob("constraints.txt"), *(each.path for each in chosen)]
+    inputs += result_path(app.env, "ledger").parent.glob("*")  # Renewed with the package.
+    for folder in (
+        "data",
+        "book/_ext/sarampo_book",
+        "book/_static",
+        "book/explorers",
+        "book/answers",
+    ):
+        inputs += [*root.glob(folder), *root.glob(f"{folder}/*.*")]
     if archive.exists() and archive.stat().st_mtime > max(p.stat().st_mtime for p in inputs):
         return
-    makers = student_folder(chapters, solutions=False, draw_explorers=partial(_explorers, app))
+    makers = student_folder(chosen, solutions=False, draw_explorers=partial(_explorers, app))
     contents = {f"{NAME}/{name}": make() for name, make in makers.items()}
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as file:
         for name, content in contents.items():

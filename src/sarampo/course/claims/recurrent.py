@@ -22,9 +22,9 @@ def corrected_cases() -> pd.DataFrame:
     return cases
 
 
-def school_year(amplitude: float | Array) -> Array:
+def school_year(amplitude: float | Array, terms: list[tuple[int, int]] = TERMS) -> Array:
     """Transmission relative to its mean, with a row for each day."""
-    in_term = np.array([any(first <= day < end for first, end in TERMS) for day in range(365)])
+    in_term = np.array([any(first <= day < end for first, end in terms) for day in range(365)])
     return np.asarray(1 + np.multiply.outer(in_term / in_term.mean() - 1, amplitude))
 
 
