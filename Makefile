@@ -5,7 +5,7 @@ BUILD := $(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going --q
 ENVIRONMENT := .venv/.installed
 # pip is silent, and all that it printed is shown if it fails.
 install = log=$$($(PIP) --editable ".[$(1)]" 2>&1) || { printf '%s\n' "$$log"; exit 1; }
-EXTRAS := book,slides,test
+EXTRAS := book,marking,slides,test
 
 # The matrices are small, so threads inside NumPy only compete with the parallel tests.
 export OMP_NUM_THREADS ?= 1

@@ -10,16 +10,30 @@ import random
 import unicodedata
 import warnings
 from pathlib import Path
-from types import SimpleNamespace
+from types import FunctionType, SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import variants
+from scipy import integrate, optimize, stats
+
+import sarampo as sr
 
 # For the marker. If the student ab123 worked as ab132 by mistake, write {"ab123": "ab132"}.
 ACCEPTED_IDENTIFIERS = {}
 
 # nbgrader marks in the folder autograded/STUDENT/ASSIGNMENT.
 SUBMITTED_BY = Path(__file__).parent.parent.name
+
+# A key sees these names, and none of the student's: `max` or `stats` may mean anything there.
+LIBRARIES = {
+    "np": np,
+    "pd": pd,
+    "sr": sr,
+    "integrate": integrate,
+    "optimize": optimize,
+    "stats": stats,
+}
 
 
 class Mistake(Exception):
@@ -111,6 +125,7 @@ def check_identifier(typed):
 
 def compare(answer, key, relative=0.0, absolute=0.0):
     """Mark an answer. ``key(data)`` gives the right one, and a dictionary of hints to slips."""
+    key = FunctionType(key.__code__, dict(LIBRARIES))
     # nbgrader gives no marks for a cell that prints a warning.
     with warnings.catch_warnings(action="ignore"):
         right, slips = key(my_data(marked_identifier()))

@@ -8,7 +8,7 @@ import sys
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from types import SimpleNamespace
+from types import FunctionType, SimpleNamespace
 
 import nbformat
 
@@ -72,13 +72,13 @@ class Assignment:
         return {answer: self._key(answer, identifier) for answer in self.answers}
 
     def _key(self, answer, identifier):
-        """The check sees only the imports, so it fails if it leans on a student's variables."""
         found = {}
 
         def check_form(_, between):
             found["between"] = between
 
         def compare(_, key, relative=0.0, absolute=0.0):
+            key = FunctionType(key.__code__, dict(self.coursework.LIBRARIES))
             right, slips = key(self.data(identifier))
             found.update(right=right, slips=slips, tolerance=max(relative * abs(right), absolute))
 

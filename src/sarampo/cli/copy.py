@@ -17,12 +17,27 @@ import sarampo as sr
     multiple=True,
     help="Write such a folder with only these chapters.",
 )
-def copy(directory: Path, student: bool, chapters: tuple[str, ...]) -> None:
+@click.option(
+    "--assignments",
+    is_flag=True,
+    help="Write the assignments and the exam, with their answers, as a course for nbgrader.",
+)
+def copy(directory: Path, student: bool, chapters: tuple[str, ...], assignments: bool) -> None:
     """Write a copy of the book into DIR, overwriting nothing."""
+    if assignments and (student or chapters):
+        raise click.UsageError(
+            "--assignments writes the marker's folder, with the answers, and goes with neither "
+            "--student nor --chapters. Write the students' folder by a second command."
+        )
     numbers = [number for text in chapters for number in _numbers(text)] or None
     with warnings.catch_warnings(record=True) as remarks:
         warnings.simplefilter("always", UserWarning)
-        written = sr.copy_book(directory, student=student, chapters=numbers)
+        if assignments:
+            from ..course.assignments import copy_assignments
+
+            written = copy_assignments(directory)
+        else:
+            written = sr.copy_book(directory, student=student, chapters=numbers)
     click.echo(f"Wrote {len(written)} files into {directory}.")
     for remark in remarks:
         if remark.category is UserWarning:
