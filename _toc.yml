@@ -55,6 +55,7 @@ parts:
   - caption: Teaching
     chapters:
       - file: book/teaching
+      - file: book/edition
       - file: book/glossary
       - file: book/resumo
   - caption: Reference

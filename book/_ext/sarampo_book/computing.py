@@ -65,7 +65,7 @@ def shared_inputs() -> str:
     code = [
         path for path in package.rglob("*") if "_project" not in path.relative_to(package).parts
     ]
-    data = {*(installed_root() / "data").rglob("*"), *(book_root() / "data").rglob("*")}
+    data = [*(installed_root() / "data").glob("*.csv"), *(book_root() / "data").rglob("*")]
     files = [*code, *(path for path in data if path.name != "README.md"), Path(__file__)]
     versions = sorted(f"{each.name} {each.version}" for each in metadata.distributions())
     return f"{digest_of_files(files)} {sys.version} {versions}"

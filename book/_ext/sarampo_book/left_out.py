@@ -1,7 +1,7 @@
 """Build an edition that leaves pages out of ``_toc.yml``, whether or not their files remain.
 
-A link to such a page becomes plain words, and a passage that pastes its numbers goes. A link to a
-page that never was is still a warning: ``original_pages.txt`` tells the two apart.
+A link to such a page becomes plain words, while a link to a page that never was is still a warning.
+``original.toml`` tells the two apart, and has the numbers that other pages paste from a chapter.
 """
 
 import os
@@ -18,17 +18,18 @@ from sphinx.environment import BuildEnvironment
 from sphinx.errors import ConfigError
 
 from sarampo.course.chapters import Chapter, listed_pages, missing_prerequisites, prerequisites
-from sarampo.course.edition import BOOK_VARIABLE
+from sarampo.course.claims.ledger import ledger
+from sarampo.course.edition import BOOK_VARIABLE, read_toml
 
 from .apparatus import callout
-from .conventions import chapter_number
+from .conventions import chapter_number, label
 
-ORIGINAL = Path(__file__).with_name("original_pages.txt").read_text(encoding="utf-8").split()
+ORIGINAL = read_toml(Path(__file__).with_name("original.toml"))
 # These pages speak of the whole book, and so say which chapters an edition lacks.
 _OVERVIEWS = ["book/index", "book/conclusions", "book/teaching", "book/glossary", "book/report"]
-_PASTED = re.compile(r"\{glue:\w+\}`([^`:]+\.ipynb)::[^`]*`")
+_PASTED = re.compile(r"\{glue:\w+\}`([^`:]+\.ipynb)::([^`:]+)[^`]*`")
+_CHAPTER_OF_CLAIM = {label("claim", row["id"]): row["chapter"] for row in ledger()}
 _NUMBERED_LABEL = re.compile(r"(?:chapter|equation|exercise|figure)-(\d+)(?:-\d+)?")
-_GAP = "\N{OBJECT REPLACEMENT CHARACTER}"
 
 
 def chapters(env: BuildEnvironment) -> list[Chapter]:
@@ -39,7 +40,9 @@ def chapters(env: BuildEnvironment) -> list[Chapter]:
 
 def chapters_left_out(env: BuildEnvironment) -> set[int]:
     """By number. One that a lecturer has replaced by a chapter of the same number is among them."""
-    return {chapter_number(name) for name in ORIGINAL if name not in env.found_docs} - {None}
+    return {chapter_number(name) for name in ORIGINAL["pages"] if name not in env.found_docs} - {
+        None
+    }
 
 
 def is_left_out(env: BuildEnvironment, address: str, docname: str) -> bool:
@@ -47,7 +50,7 @@ def is_left_out(env: BuildEnvironment, address: str, docname: str) -> bool:
     file = posixpath.join("/", posixpath.dirname(docname), address.partition("#")[0])
     page = re.sub(r"\.(md|ipynb)$", "", posixpath.normpath(file).lstrip("/"))
     has_file = any(Path(env.srcdir, page + suffix).is_file() for suffix in (".md", ".ipynb"))
-    return page not in env.found_docs and (page in ORIGINAL or has_file)
+    return page not in env.found_docs and (page in ORIGINAL["pages"] or has_file)
 
 
 def in_words(numbers: set[int]) -> str:
@@ -76,45 +79,29 @@ def name_missing_prerequisites(app: Sphinx, env: BuildEnvironment, *_: object) -
     return []
 
 
-def mark_gaps(app: Sphinx, docname: str, source: list[str]) -> None:
-    def gap(pasted: re.Match[str]) -> str:
-        return _GAP if is_left_out(app.env, pasted[1], docname) else pasted[0]
+def paste_original_numbers(app: Sphinx, docname: str, source: list[str]) -> None:
+    def number(role: re.Match[str]) -> str:
+        if is_left_out(app.env, role[1], docname):
+            return ORIGINAL["pasted"].get(role[2], "(left out)")
+        return role[0]
 
-    source[0] = _PASTED.sub(gap, source[0])
-
-
-def _is_passage(node: nodes.Element) -> bool:
-    is_card = "sd-col" in node.get("classes", [])
-    return is_card or isinstance(node, nodes.paragraph | nodes.row | nodes.block_quote)
+    source[0] = _PASTED.sub(number, source[0])
 
 
-def _remove(node: nodes.Element) -> None:
-    """Remove a node, and whatever held nothing else: a grid of cards, or a table's body."""
-    parent = node.parent
-    parent.remove(node)
-    if isinstance(parent, nodes.tbody) and not parent.children:
-        _remove(parent.parent.parent)
-    elif not parent.children:
-        _remove(parent)
-
-
-def remove_passages(app: Sphinx, doctree: nodes.document) -> None:
-    """Those with a gap, and the sections that are headed by a link to a page left out."""
-
-    def has_to_go(node: nodes.Node) -> bool:
-        if isinstance(node, nodes.section) and node.parent is not doctree:
-            links = node[0].findall(addnodes.pending_xref)
-            return any(_leads_nowhere(app.env, link) for link in links)
-        return isinstance(node, nodes.Element) and _is_passage(node) and _GAP in node.astext()
-
-    while node := doctree.next_node(has_to_go):
-        _remove(node)
+def remove_sections(app: Sphinx, doctree: nodes.document) -> None:
+    """Those headed by a link to a page left out, such as the teaching guide's on a chapter."""
+    for section in list(doctree.findall(nodes.section)):
+        links = section[0].findall(addnodes.pending_xref)
+        if section.parent is not doctree and any(_leads_nowhere(app.env, link) for link in links):
+            section.parent.remove(section)
 
 
 def _leads_nowhere(env: BuildEnvironment, link: addnodes.pending_xref) -> bool:
     target = link["reftarget"]
     if numbered := _NUMBERED_LABEL.fullmatch(target):
-        return int(numbered[1]) in chapters_left_out(env)
+        return int(numbered[1]) in chapters_left_out(env) - {chapter_number(env.docname)}
+    if target in _CHAPTER_OF_CLAIM:
+        return _CHAPTER_OF_CLAIM[target] in chapters_left_out(env)
     if link.get("refdomain") == "doc":
         return is_left_out(env, f"/{target}", env.docname)
     return link["reftype"] == "myst" and is_left_out(env, target, env.docname)
@@ -126,11 +113,11 @@ def unlink(app: Sphinx, doctree: nodes.document) -> None:
             link.replace_self(nodes.inline("", "", *link[0].children))
 
 
-def unlink_claims_and_works(
+def unlink_works(
     app: Sphinx, env: BuildEnvironment, link: addnodes.pending_xref, words: nodes.Element
 ) -> nodes.Element | None:
-    """Their labels do not say to which chapter they belong."""
-    if chapters_left_out(env) and link["reftarget"].startswith(("claim-", "work-")):
+    """A shorter edition lists fewer works than the ledger's notes and the docstrings cite."""
+    if chapters_left_out(env) and link["reftarget"].startswith("work-"):
         return nodes.inline("", "", *words.children)
     return None
 
@@ -144,7 +131,7 @@ def say_what_is_left_out(app: Sphinx, doctree: nodes.document) -> None:
     elif env.docname in _OVERVIEWS and (missing := chapters_left_out(env) - set(present)):
         words = (
             f"This edition leaves out {in_words(missing)}. This page speaks of the whole book, "
-            "and links only to what is here."
+            "whose numbers it keeps, and links only to what is here."
         )
     if words and (section := doctree.next_node(nodes.section)):
         section.insert(1, callout("Edition", [nodes.paragraph(text=words)]))
@@ -163,10 +150,10 @@ def remove_old_pages(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> None:
     app.connect("config-inited", use_this_copy, priority=100)
     app.connect("env-get-outdated", name_missing_prerequisites, priority=100)
-    app.connect("source-read", mark_gaps, priority=100)
-    # Before Sphinx collects the titles, and before callouts and links are made.
-    app.connect("doctree-read", remove_passages, priority=300)
+    app.connect("source-read", paste_original_numbers, priority=100)
+    # Before Sphinx collects the titles.
+    app.connect("doctree-read", remove_sections, priority=300)
     app.connect("doctree-read", unlink, priority=650)
     app.connect("doctree-read", say_what_is_left_out, priority=750)
-    app.connect("missing-reference", unlink_claims_and_works)
+    app.connect("missing-reference", unlink_works)
     app.connect("build-finished", remove_old_pages)

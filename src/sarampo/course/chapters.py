@@ -66,16 +66,21 @@ def choose_chapters(numbers: Iterable[int] | None) -> list[Chapter]:
 
 
 def prerequisites(chapter: Chapter) -> set[int]:
-    """What a chapter builds on, directly or through others whose files are still there."""
+    """What a chapter builds on, directly or not."""
     found: set[int] = set()
     waiting = [chapter]
     while waiting:
-        direct = waiting.pop().read()["metadata"].get("sarampo", {}).get("prerequisites", [])
+        last = waiting.pop()
+        direct = last.read()["metadata"].get("sarampo", {}).get("prerequisites", [])
+        if not isinstance(direct, list) or not all(isinstance(number, int) for number in direct):
+            raise ValueError(
+                f"{last.path} has the prerequisites {direct!r}; write them like [1, 2]"
+            )
         for number in set(direct) - found:
             found.add(number)
-            waiting += [
-                Chapter(number, p) for p in chapter.path.parent.glob(f"{number:02}_*.ipynb")
-            ]
+            folders = chapter.path.parent, installed_root() / "notebooks"
+            files = [path for folder in folders for path in folder.glob(f"{number:02}_*.ipynb")]
+            waiting += [Chapter(number, path) for path in files[:1]]
     return found
 
 
