@@ -56,6 +56,7 @@ parts:
     chapters:
       - file: book/teaching
       - file: book/edition
+      - file: book/marking
       - file: book/glossary
       - file: book/resumo
   - caption: Reference

@@ -90,17 +90,21 @@ def show(data):
         print(f"data.{name} =", f"\n{text}" if "\n" in text else text)
 
 
-def check_form(answer, between):
-    """Is it one number, of a size that fits the unit? This does not say whether it is right."""
-    low, high = between
+def as_number(answer):
     if answer is None:
         raise Mistake("There is no answer yet. Put yours in place of None.")
     try:
-        number = float(np.asarray(answer).item())
+        # NumPy may give a real eigenvalue as a complex number.
+        return float(np.real_if_close(answer).item())
     except (TypeError, ValueError):
         raise Mistake(
             f"The answer must be one real number, written like 12.5, and is {answer!r}."
         ) from None
+
+
+def check_form(answer, between):
+    """Is it one number, of a size that fits the unit? This does not say whether it is right."""
+    number, (low, high) = as_number(answer), between
     if not low <= number <= high:
         raise Mistake(
             f"{number:g} is not between {low:g} and {high:g}. Check the unit and the working."
@@ -129,7 +133,7 @@ def compare(answer, key, relative=0.0, absolute=0.0):
     # nbgrader gives no marks for a cell that prints a warning.
     with warnings.catch_warnings(action="ignore"):
         right, slips = key(my_data(marked_identifier()))
-    number = float(np.asarray(answer).item())
+    number = as_number(answer)
 
     def agrees_with(value):
         return abs(number - value) <= max(relative * abs(value), absolute)

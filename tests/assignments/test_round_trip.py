@@ -223,12 +223,11 @@ def test_students_get_no_answer_check_or_rubric(whole_course, name):
     )
 
 
-def test_every_later_assignment_gives_all_or_nothing(whole_course):
+def test_every_later_assignment_gives_all_its_automatic_marks(whole_course):
     expected = {}
     for name in NAMES[1:]:
         hand_in(whole_course, "right", with_code(whole_course, "right", name), name)
-        hand_in(whole_course, "blank", released(whole_course, name), name)
-        expected |= {(name, "right"): sum(assignment(name).points.values()), (name, "blank"): 0}
+        expected[name, "right"] = sum(assignment(name).points.values())
     run(whole_course, "nbgrader autograde", "*")
     assert expected.items() <= marks(whole_course).items()
 

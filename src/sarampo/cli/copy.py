@@ -10,7 +10,12 @@ import sarampo as sr
 
 @click.command()
 @click.argument("directory", metavar="DIR", type=click.Path(path_type=Path))
-@click.option("--student", is_flag=True, help="Write a folder for students, without the solutions.")
+@click.option(
+    "--student",
+    is_flag=True,
+    help="Write a folder for students: the chapters without solutions or outputs. "
+    "It holds the keys for sr.check, packed but not secret.",
+)
 @click.option(
     "--chapters",
     metavar="1,2,13",
@@ -23,7 +28,10 @@ import sarampo as sr
     help="Write the assignments and the exam, with their answers, as a course for nbgrader.",
 )
 def copy(directory: Path, student: bool, chapters: tuple[str, ...], assignments: bool) -> None:
-    """Write a copy of the book into DIR, overwriting nothing."""
+    """Write a copy of the book into DIR, overwriting nothing.
+
+    Within a copy of the book, it is that edition which is copied.
+    """
     if assignments and (student or chapters):
         raise click.UsageError(
             "--assignments writes the marker's folder, with the answers, and goes with neither "

@@ -1,25 +1,30 @@
 """The marked assignments, as a course for nbgrader."""
 
+import warnings
 from pathlib import Path
 
 from ..writing import write_new_files
+from .edition import CARRIED, book_file, which_book
 from .handouts import _refuse_to_overwrite
-from .student_folder import files_under
-from .tables import project_root
+from .package_files import files_under, students_package
 
 
 def copy_assignments(directory: Path) -> list[Path]:
     """Each assignment is handed out alone, so each gets a copy of the module that they share."""
-    directory, course = directory.expanduser(), project_root() / "book" / "assignments"
-    if not (course / "source").is_dir():
-        raise ValueError(f"this copy of the book has no assignments: {course} holds no sources")
-    shared = {
-        folder.relative_to(course) / "coursework.py": course / "coursework.py"
-        for folder in {notebook.parent for notebook in course.glob("source/[!.]*/*.ipynb")}
-    }
-    own = [course / "nbgrader_config.py", *files_under(course / "source")]
-    sources = shared | {path.relative_to(course): path for path in own}
-    contents = {directory / place: path.read_bytes() for place, path in sorted(sources.items())}
+    course = book_file("book/assignments")
+    notebooks = sorted(course.glob("source/[!.]*/*.ipynb"))
+    if not notebooks:
+        raise ValueError(f"there is no assignment in {course / 'source'}")
+    sources = {path.with_name("coursework.py"): course / "coursework.py" for path in notebooks}
+    for path in [course / "nbgrader_config.py", *files_under(course / "source")]:
+        sources[path] = path
+    files = {place.relative_to(course): path.read_bytes() for place, path in sources.items()}
+    if remark := which_book():
+        # Marking must see the same tables as the edition's students do.
+        package = students_package()
+        files |= {Path(name): package[name]() for name in package if name.startswith(CARRIED)}
+        warnings.warn(remark, stacklevel=2)
+    contents = {directory.expanduser() / place: content for place, content in files.items()}
     _refuse_to_overwrite(list(contents))
     write_new_files(contents)
     return list(contents)
