@@ -41,6 +41,6 @@ jobs:
           python-version: ${{ matrix.python }}
           cache: pip
           cache-dependency-path: constraints.txt
-      - run: python -m pip install --constraint constraints.txt --editable ".[book,slides,test]"
+      - run: python -m pip install --constraint constraints.txt --editable ".[book,marking,slides,test]"
       - run: jupyter-book build . --warningiserror --nitpick --keep-going --quiet
       - run: pytest --nbval --nbval-current-env --numprocesses auto --dist loadscope

@@ -15,7 +15,7 @@ CHAPTER = "02_unstructured_fit"
 REPOSITORY = "https://github.com/OWNER/NAME"
 
 
-def build(folder, url):
+def build(folder, url, more_contents=""):
     """Build one chapter from its stored outputs, with the book's settings and this address."""
     for part in ("book", "notebooks"):
         shutil.copytree(ROOT / part, folder / part)
@@ -23,13 +23,13 @@ def build(folder, url):
     config["repository"] = {"url": url, "branch": "main"}
     config["execute"]["execute_notebooks"] = "off"
     (folder / "_config.yml").write_text(yaml.safe_dump(config))
-    (folder / "_toc.yml").write_text(f"root: notebooks/{CHAPTER}")
+    (folder / "_toc.yml").write_text(f"root: notebooks/{CHAPTER}\n{more_contents}")
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     return subprocess.run([*command, "build", folder, "--quiet"], capture_output=True, text=True)
 
 
-def links_and_first_code(folder, url):
-    result = build(folder, url)
+def links_and_first_code(folder, url, more_contents=""):
+    result = build(folder, url, more_contents)
     assert result.returncode == 0, result.stderr
     site = folder / "_build" / "html"
     page = BeautifulSoup((site / "notebooks" / f"{CHAPTER}.html").read_bytes(), "html.parser")
@@ -38,7 +38,8 @@ def links_and_first_code(folder, url):
 
 
 def test_without_an_address_there_is_no_button_or_install_cell(tmp_path):
-    assert links_and_first_code(tmp_path, "") == (set(), read_cells(CHAPTER, "code")[0].source)
+    found = links_and_first_code(tmp_path, "", "entries: [file: book/explorers/ridge]")
+    assert found == (set(), read_cells(CHAPTER, "code")[0].source)
     download = read_cells(CHAPTER, "markdown", tmp_path / "_build/html/_sources/notebooks")
     text = "".join(cell.source for cell in download)
     assert "explorer (on the book's website)" in text and "](../" not in text

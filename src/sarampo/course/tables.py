@@ -1,6 +1,7 @@
 """The sources' tables, and those that an edition changes or adds."""
 
 import csv
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -9,6 +10,8 @@ from .. import checks as check
 from .edition import installed_root, project_root
 
 _DATES = {"month": "%Y-%m", "date": "%Y-%m-%d"}
+# A number with a comma, or a spreadsheet's error, would turn its whole column into text.
+_NO_NUMBER = re.compile(r"-?[\d.]+(,[\d.]+)+|#[A-Z/0]+[!?]")
 
 
 def table_files(root: Path) -> dict[str, Path]:
@@ -63,9 +66,11 @@ def _read(path: Path) -> pd.DataFrame:
     with path.open(encoding="utf-8-sig", newline="") as file:
         rows = [(line, row) for line, row in enumerate(csv.reader(file), start=1) if row]
     for line, row in rows:
-        if len(row) < 2 or len(row) != len(rows[0][1]) or not any(row):
+        if len(row) < 2 or len(row) != len(rows[0][1]) or (line > 1 and not row[0]):
             raise ValueError(f"line {line} does not give a label, and a cell for each heading")
-    table = pd.read_csv(path, index_col=0)
+        if cell := next(filter(_NO_NUMBER.fullmatch, row[1:]), None):
+            raise ValueError(f"line {line} has {cell!r}; write a number like 1200.5, or nothing")
+    table = pd.read_csv(path, index_col=0, skipinitialspace=True)
     if table.index.name in _DATES:
         dates = pd.to_datetime(table.index.astype(str), format=_DATES[str(table.index.name)])
         table.index = dates.to_period("M") if table.index.name == "month" else dates
