@@ -55,6 +55,7 @@ parts:
   - caption: Teaching
     chapters:
       - file: book/teaching
+      - file: book/slides
       - file: book/edition
       - file: book/marking
       - file: book/glossary

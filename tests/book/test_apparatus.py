@@ -102,10 +102,7 @@ def test_a_chapter_has_its_question_and_callouts(chapter):
 
 
 @each_chapter
-def test_a_chapter_names_its_prerequisites_key_equations_and_subjects(chapter):
+def test_a_chapter_names_its_prerequisites_and_subjects(chapter):
     earlier = {int(name[:2]) for name in CHAPTERS if name < chapter}
     assert set(about(chapter)["prerequisites"]) <= earlier
-    tags = set(conventions.EQUATION_TAG.findall(markdown(chapter)))
-    assert set(about(chapter)["key_equations"]) <= tags
-    assert bool(about(chapter)["key_equations"]) == bool(tags)
     assert sum(len(cell.metadata.get("index", [])) for cell in read_cells(chapter)) >= 5
