@@ -199,6 +199,17 @@ def test_the_students_package_works_by_itself(copy, tmp_path):
 
 
 @pytest.mark.slow
+def test_an_early_copy_that_cannot_draw_explorers_gets_the_installed_ones(copy, tmp_path):
+    (copy / "book" / "_ext" / "sarampo_book" / "standalone.py").write_text("def vega_script(): ...")
+    (copy / "book" / "explorers").mkdir()
+    (copy / "book" / "explorers" / "sir.md").touch()
+    shutil.copy(ROOT / "notebooks" / "01_preliminaries.ipynb", copy / "notebooks")
+    list_pages(copy, "notebooks/01_preliminaries", "book/explorers/sir")
+    assert "The explorers are the installed book's." in hand_out(tmp_path / "class")
+    assert (tmp_path / "class" / "explorers" / "sir.html").exists()
+
+
+@pytest.mark.slow
 def test_a_copy_of_a_copy_installs_the_package_that_it_carries(copy, tmp_path, monkeypatch):
     for name in "second", "third":
         with pytest.warns(UserWarning, match="the edition in"):

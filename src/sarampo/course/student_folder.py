@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from .chapters import Chapter, as_handout, listed_pages, missing_prerequisites
-from .edition import book_file
+from .edition import book_file, installed_root
 from .package_files import TEMPLATES, students_package
 from .package_files import Makers as Makers
 from .package_files import files_under as files_under
@@ -29,6 +29,7 @@ _OPTIONAL = {
     "emcee": ("emcee", "import emcee"),
 }
 _DRAWS_EXPLORERS = ("altair", "vl_convert", "sphinx", "markdown_it")
+_DRAWING_PROGRAM = "book/_ext/sarampo_book/standalone.py"
 _SETUP_CHECK = """\
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -95,7 +96,10 @@ def _draw_explorers(names: list[str]) -> dict[str, bytes]:
     """Run the book's own program for it. That program uses the package, so it is never imported."""
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-B", "-m", "sarampo_book.standalone", folder, *names]
-        program = book_file("book/_ext/sarampo_book/standalone.py")
+        program = book_file(_DRAWING_PROGRAM)
+        if b"def main(" not in program.read_bytes():  # In early copies it was not a program.
+            warnings.warn("The explorers are the installed book's.", stacklevel=1)
+            program = installed_root() / _DRAWING_PROGRAM
         done = subprocess.run(command, cwd=program.parents[1], capture_output=True)
         if done.returncode:
             reason = done.stderr.decode(errors="replace")
