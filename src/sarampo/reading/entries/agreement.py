@@ -9,11 +9,10 @@ from datetime import date, timedelta
 import pandas as pd
 from epiweeks import Week
 
-from ..shared.request import Refusal, Request, listing
+from ..shared.request import Refusal, listing
 from ..shared.stamps import Stamp, stamp, unit_of
 from ..shared.vocabulary import mentions
 from ..shared.window import rough_day
-from ..tables.layout import Layout
 from ..tables.table import Table
 
 # A week may be given to the month or the year of any of its days.
@@ -21,14 +20,14 @@ _SLACK = 6
 _SHORTEST_MONTH = 28
 
 
-def check_agreement(entries: pd.DataFrame, table: Table, layout: Layout, request: Request) -> None:
+def check_agreement(entries: pd.DataFrame, table: Table) -> None:
     """``entries`` come with the ``start`` and ``days`` of their periods."""
-    if layout.across or not layout.down:
+    if table.across or not table.down:
         return
     _check_last_days(entries, table)
-    rivals = [] if request.time else layout.other_times
+    rivals = [] if table.request.time else table.other_times
     # Where several columns make up the axis, only the finest has dated the periods.
-    parts = list(layout.down) if len(layout.down) > 1 else []
+    parts = list(table.down) if len(table.down) > 1 else []
     for name in (name for name in rivals + parts if _tells_the_calendars_time(name, table)):
         cells = entries.assign(cell=table.cells[name][entries["line"]].to_numpy())
         for row in cells.drop_duplicates(["cell", "position"]).to_dict("records"):
@@ -37,7 +36,7 @@ def check_agreement(entries: pd.DataFrame, table: Table, layout: Layout, request
                 raise Refusal(
                     f"Line {row['line']}: {row['cell']!r} under {name!r} does not fit the period "
                     f"{row['label']!r}; mend it, or name only the right ones of "
-                    f"{listing([*layout.down, *rivals])}, each with --time."
+                    f"{listing([*table.down, *rivals])}, each with --time."
                 )
 
 

@@ -14,13 +14,11 @@ import pandas as pd
 
 from ..periods.calendars import NO_PERIODS
 from ..periods.seasons import with_calendar_years
-from ..shared.balance import Balance
 from ..shared.cells import is_any_total, is_blank, is_dash, is_unknown_period
-from ..shared.request import Misfit, Refusal, Request, listing
+from ..shared.request import Misfit, Refusal, listing
 from ..shared.stamps import Stamp, stamp, unit_of
 from ..shared.vocabulary import plain
 from ..shared.window import is_clearly_outside
-from ..tables.layout import Layout
 from ..tables.numbers import Numbers, read_numbers
 from ..tables.selection import count_columns, select_rows, series_labels
 from ..tables.table import Table
@@ -29,73 +27,70 @@ from ..tables.totals import check_total_column, without_totals
 NO_TIME_AXIS = "The table has no time axis"
 
 
-def list_entries(table: Table, layout: Layout, request: Request, balance: Balance) -> pd.DataFrame:
-    if not (layout.down or layout.across or request.period):
+def list_entries(table: Table) -> pd.DataFrame:
+    if not (table.down or table.across or table.request.period):
         raise Misfit(NO_PERIODS)
-    columns = count_columns(table, layout, request)
-    selected = select_rows(table, request)
-    if not (layout.down or layout.across):
-        _check_undated_rows(selected, columns, table, layout, request)
-    numbers = read_numbers(selected[columns], table, request)
-    table.flaws |= check_total_column(numbers.values, table, layout, request)
-    rows = without_totals(numbers.values, table, layout, request)
-    _name_those_set_aside(selected.drop(index=rows.index), table, layout)
-    if any(map(is_dash, numbers.assumed)) and not (request.absent or table.tabnet):
+    columns = count_columns(table)
+    selected = select_rows(table)
+    if not (table.down or table.across):
+        _check_undated_rows(selected, columns, table)
+    numbers = read_numbers(selected[columns], table)
+    table.flaws |= check_total_column(numbers.values, table)
+    rows = without_totals(numbers.values, table)
+    _name_those_set_aside(selected.drop(index=rows.index), table)
+    if any(map(is_dash, numbers.assumed)) and not (table.request.absent or table.tabnet):
         table.notes.append("A dash is read as zero; --absent missing changes that.")
-    _note_blanks(rows[columns], numbers.values, table, request)
+    _note_blanks(rows[columns], numbers.values, table)
 
-    unselected = read_numbers(
-        table.cells[columns].drop(index=selected.index), table, request
-    ).values
-    balance.other_rows = _cases_in(unselected, table, layout, request)
-    balance.totals = _cases_in(numbers.values.drop(index=rows.index), table, layout, request)
+    unselected = read_numbers(table.cells[columns].drop(index=selected.index), table).values
+    table.balance.other_rows = _cases_in(unselected, table)
+    table.balance.totals = _cases_in(numbers.values.drop(index=rows.index), table)
     # A running total is counted once its strands are known.
-    chosen = 0 if request.cumulative else numbers.values.loc[rows.index].sum().sum()
-    balance.held = balance.other_rows + balance.totals + chosen
+    chosen = 0 if table.request.cumulative else numbers.values.loc[rows.index].sum().sum()
+    table.balance.held = table.balance.other_rows + table.balance.totals + chosen
 
-    entries = _one_for_each_count(rows, numbers, table, layout, request)
-    if entries["stamp"].isna().all() and not any(map(unit_of, layout.down)):
-        _refuse_as_timeless(layout, entries)
-    entries = _set_aside_unreadable(entries, table, request, balance)
+    entries = _one_for_each_count(rows, numbers, table)
+    if entries["stamp"].isna().all() and not any(map(unit_of, table.down)):
+        _refuse_as_timeless(table, entries)
+    entries = _set_aside_unreadable(entries, table)
     if entries.empty:
         raise Misfit("The file has no counts with a period; give a table of cases over time.")
-    return _years_or_finer(entries, table, request, balance)
+    return _years_or_finer(entries, table)
 
 
-def set_aside(entries: pd.DataFrame, request: Request, balance: Balance) -> float:
+def set_aside(entries: pd.DataFrame, table: Table) -> float:
     """The cases in entries that are not used. Those of a running total are yet to be ``held``."""
-    if not request.cumulative:
+    if not table.request.cumulative:
         return float(entries["value"].sum())
     cases = float(entries.groupby("series")["value"].max().sum())
-    balance.held += cases
+    table.balance.held += cases
     return cases
 
 
-def _check_undated_rows(
-    rows: pd.DataFrame, columns: list[str], table: Table, layout: Layout, request: Request
-) -> None:
+def _check_undated_rows(rows: pd.DataFrame, columns: list[str], table: Table) -> None:
     """With no time axis each row is the next period, so no two rows can be summed."""
     others = rows.drop(
-        columns=[*columns, *([table.named(request.by, "--by")] if request.by else [])]
+        columns=[*columns, *([table.named(table.request.by, "--by")] if table.request.by else [])]
     )
     varying = [name for name in others.columns if others[name].map(plain).nunique() > 1]
-    would_sum_rows = len(columns) == 1 or not set(varying).isdisjoint(layout.keys)
-    if layout.other_times or (request.add and varying and would_sum_rows):
+    would_sum_rows = len(columns) == 1 or not set(varying).isdisjoint(table.keys)
+    if table.other_times or (table.request.add and varying and would_sum_rows):
         raise Misfit(
             f"{NO_TIME_AXIS}, so nothing says which rows share a period; the other columns are "
             f"{listing(others)}."
         )
 
 
-def _name_those_set_aside(rows: pd.DataFrame, table: Table, layout: Layout) -> None:
-    labels = rows[[*layout.keys, *layout.down]].to_numpy()
+def _name_those_set_aside(rows: pd.DataFrame, table: Table) -> None:
+    labels = rows[[*table.keys, *table.down]].to_numpy()
     names = [next(filter(is_any_total, row), next(filter(None, row), "")) for row in labels]
     if names:
         table.notes.append(f"Set aside, so that no case counts twice: {listing(names, 6)}.")
 
 
-def _note_blanks(cells: pd.DataFrame, values: pd.DataFrame, table: Table, request: Request) -> None:
+def _note_blanks(cells: pd.DataFrame, values: pd.DataFrame, table: Table) -> None:
     """A file that has many blanks and never writes a zero probably means zero by them."""
+    request = table.request
     blanks = cells.map(is_blank).to_numpy().sum()
     are_many = blanks >= max(3, cells.size / 10)
     if are_many and not (request.blank or request.cumulative or (values == 0).any(axis=None)):
@@ -104,29 +99,27 @@ def _note_blanks(cells: pd.DataFrame, values: pd.DataFrame, table: Table, reques
         )
 
 
-def _cases_in(values: pd.DataFrame, table: Table, layout: Layout, request: Request) -> float:
+def _cases_in(values: pd.DataFrame, table: Table) -> float:
     """The sum of some rows, or of the highest value of each running total among them."""
-    if not request.cumulative:
+    if not table.request.cumulative:
         return float(values.sum().sum())
-    if layout.across:
+    if table.across:
         return float(values.max(axis=1).sum())
     rows = table.cells.loc[values.index]
-    names = [table.named(name, "--where") for name in request.where]
-    for name in sorted(layout.keys, key=lambda name: rows[name].nunique()):
-        if layout.down and rows.duplicated([*layout.down, *names]).any():
+    names = [table.named(name, "--where") for name in table.request.where]
+    for name in sorted(table.keys, key=lambda name: rows[name].nunique()):
+        if table.down and rows.duplicated([*table.down, *names]).any():
             names.append(name)
     labels = [rows[name] for name in names]
     return float(values.groupby(labels or np.zeros(len(values))).max().sum().sum())
 
 
-def _one_for_each_count(
-    rows: pd.DataFrame, numbers: Numbers, table: Table, layout: Layout, request: Request
-) -> pd.DataFrame:
+def _one_for_each_count(rows: pd.DataFrame, numbers: Numbers, table: Table) -> pd.DataFrame:
     columns = list(numbers.values.columns)
     series = None
-    if request.by:
-        series = series_labels(rows, table.named(request.by, "--by"), table, layout, request)
-    labels, units = _row_labels(rows, series, table, layout)
+    if table.request.by:
+        series = series_labels(rows, table.named(table.request.by, "--by"), table)
+    labels, units = _row_labels(rows, series, table)
     row = np.repeat(np.arange(len(rows)), len(columns))
     entries = pd.DataFrame(
         {"line": rows.index[row], "column": np.tile(np.array(columns, dtype=object), len(rows))}
@@ -135,11 +128,11 @@ def _one_for_each_count(
     if series is not None:
         entries["series"] = series.to_numpy()[row]
     else:
-        entries["series"] = entries["column"] if len(columns) > 1 and not layout.across else "cases"
+        entries["series"] = entries["column"] if len(columns) > 1 and not table.across else "cases"
 
-    if layout.across:
+    if table.across:
         parts = [(*labels[i], name) for i, name in zip(row, entries["column"], strict=True)]
-        stamps = {p: _merge(p, [*units, layout.across[p[-1]]]) for p in set(parts)}
+        stamps = {p: _merge(p, [*units, table.across[p[-1]]]) for p in set(parts)}
     else:
         parts = [labels[i] for i in row]
         stamps = {p: _merge(p, units) for p in set(parts)}
@@ -155,13 +148,13 @@ def _one_for_each_count(
 
 
 def _row_labels(
-    rows: pd.DataFrame, series: "pd.Series[str] | None", table: Table, layout: Layout
+    rows: pd.DataFrame, series: "pd.Series[str] | None", table: Table
 ) -> tuple[list[tuple[str, ...]], list[str]]:
     """Each row's cells that name its period, and their units. Undated rows are numbered."""
-    if not layout.down and not layout.across:
+    if not table.down and not table.across:
         places = range(len(rows)) if series is None else rows.groupby(series).cumcount()
         return [(str(place + 1),) for place in places], ["index"]
-    labels, units = with_calendar_years(rows[list(layout.down)].copy(), layout.down, table.notes)
+    labels, units = with_calendar_years(rows[list(table.down)].copy(), table.down, table.notes)
     if "year" in units and len(units) > 1:  # A year may be written once, beside its first row.
         name = labels.columns[units.index("year")]
         labels[name] = labels[name].mask(labels[name] == "").ffill().fillna("")
@@ -186,32 +179,30 @@ def _merge(labels: Sequence[str], units: Sequence[str]) -> Stamp | None:
     return finest._replace(year=finest.year or year)
 
 
-def _refuse_as_timeless(layout: Layout, entries: pd.DataFrame) -> None:
+def _refuse_as_timeless(table: Table, entries: pd.DataFrame) -> None:
     """Labels with digits may be periods in an unknown form, so they get another message."""
     if not entries["label"].str.contains(r"\d{4}(?!\d)|\d\d?[-/]\d").any():
         raise Misfit(
             f"{NO_TIME_AXIS}: no heading is a period, and nor is any label under "
-            f"{listing(layout.down)}; export the cases by day, week, month or year."
+            f"{listing(table.down)}; export the cases by day, week, month or year."
         )
 
 
-def _set_aside_unreadable(
-    entries: pd.DataFrame, table: Table, request: Request, balance: Balance
-) -> pd.DataFrame:
+def _set_aside_unreadable(entries: pd.DataFrame, table: Table) -> pd.DataFrame:
     """A label that cannot be read is an error, unless it is clearly outside the dates."""
     unreadable = entries["stamp"].isna()
     if not unreadable.any():
         return entries
     unknown = unreadable & entries["label"].map(is_unknown_period)
-    if undated := set_aside(entries[unknown], request, balance):
+    if undated := set_aside(entries[unknown], table):
         table.notes.append(f"Left out {undated:,.0f} cases whose period is unknown.")
-    balance.undated += undated
+    table.balance.undated += undated
     lost = entries[unreadable & ~unknown & (entries["value"].notna() | (entries["flaw"] != ""))]
     before, after = entries["stamp"].ffill(), entries["stamp"].bfill()
     for i, line, label in zip(lost.index, lost["line"], lost["label"], strict=True):
         neighbours = [before[i], after[i]]
         years = [s for word in label.split() if (s := stamp(word)) and s.unit == "year"]
-        if any(is_clearly_outside(s, request, table.weeks) for s in (years, neighbours)):
+        if any(is_clearly_outside(s, table.request, table.weeks) for s in (years, neighbours)):
             continue
         if re.fullmatch(r"\d{6}", label):
             raise Refusal(
@@ -221,19 +212,18 @@ def _set_aside_unreadable(
             f"Line {line}: cannot read {label[:60]!r} as a period; write it like "
             "2019-03-31, Mar 2019 or 2019-W13."
         )
-    balance.outside_dates += set_aside(lost, request, balance)
+    table.balance.outside_dates += set_aside(lost, table)
     return entries[~unreadable]
 
 
-def _years_or_finer(
-    entries: pd.DataFrame, table: Table, request: Request, balance: Balance
-) -> pd.DataFrame:
+def _years_or_finer(entries: pd.DataFrame, table: Table) -> pd.DataFrame:
     """Where a file has rows for years and for months or weeks, keep one kind."""
+    request = table.request
     yearly = entries["stamp"].map(lambda s: s.unit == "year").astype(bool)
     if yearly.all() or not yearly.any():
         return entries
     if request.period == "year":
-        balance.other_rows += set_aside(entries[~yearly], request, balance)
+        table.balance.other_rows += set_aside(entries[~yearly], table)
         return entries[yearly]
     # A year also serves as a heading for the rows below it.
     heading = entries["stamp"].map(lambda s: s.year).where(yearly).ffill().fillna(0)
@@ -252,6 +242,6 @@ def _years_or_finer(
             f"choose with --period year|{finer}."
         )
     table.notes.append("Rows that name only a year are headings or subtotals.")
-    balance.other_rows += set_aside(entries[alone], request, balance)
-    balance.totals += set_aside(entries[yearly & ~alone], request, balance)
+    table.balance.other_rows += set_aside(entries[alone], table)
+    table.balance.totals += set_aside(entries[yearly & ~alone], table)
     return entries[~yearly]

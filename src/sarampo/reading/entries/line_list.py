@@ -26,31 +26,32 @@ TITLE_LINES = 50
 _STRAY_GAP, _STRAY_SHARE = 90, 0.1
 
 
-def list_cases(rows: Rows, request: Request, balance: Balance) -> tuple[Table, str, pd.DataFrame]:
-    """The table, its column of dates, and an entry (see ``entries``) for each date and series."""
+def list_cases(rows: Rows, request: Request) -> tuple[Table, pd.DataFrame]:
+    """The table, and an entry (see ``entries``) for each date and series."""
     top = line_of_headings(rows)
     if top is None:
         raise Refusal(
             "A line list needs a row of headings with a row for each case below; add one."
         )
-    table = table_below(rows, top, request.weeks)
-    column = _column_to_count_by(table, request)
-    selected = select_rows(table, request)
+    table = table_below(rows, top, request)
+    column = _column_to_count_by(table)
+    table.down = {column: unit_of(column) or "date"}
+    selected = select_rows(table)
     _refuse_counts(table.cells)
-    balance.held, balance.other_rows = len(table.cells), len(table.cells) - len(selected)
+    table.balance = Balance(held=len(table.cells), other_rows=len(table.cells) - len(selected))
     table.notes.append(
         f"Counted the {len(table.cells):,} rows below line {top} as cases, by {column!r}."
     )
-    _note_doubtful_rows(selected, table, request)
+    _note_doubtful_rows(selected, table)
 
     labels = selected[column]
-    stamps = {label: _date(label, unit_of(column) or "date") for label in labels.unique()}
+    stamps = {label: _date(label, table.down[column]) for label in labels.unique()}
     if any(s.year for s in stamps.values() if s):  # Then a date without one is incomplete.
         stamps = {label: s if s and s.year else None for label, s in stamps.items()}
     elif any(stamps.values()):
         _refuse_pooled_years(selected, column)
     is_dated = labels.map({label: s is not None for label, s in stamps.items()}).astype(bool)
-    _report_undated(labels[~is_dated], table, balance)
+    _report_undated(labels[~is_dated], table)
     _note_fuller_dates(table, selected[~is_dated], column)
     if not is_dated.any():
         raise Refusal(
@@ -61,7 +62,7 @@ def list_cases(rows: Rows, request: Request, balance: Balance) -> tuple[Table, s
     grouped = cases.groupby(["label", "series"], sort=False)["line"]
     entries = grouped.agg(line="first", value="size").reset_index().astype({"value": float})
     found = pd.Series([stamps[label] for label in entries["label"]], dtype=object)
-    return table, column, entries.assign(stamp=found, flaw="")
+    return table, entries.assign(stamp=found, flaw="")
 
 
 def name_strays(entries: pd.DataFrame, periods: pd.DataFrame, table: Table) -> None:
@@ -107,9 +108,9 @@ def _refuse_pooled_years(rows: pd.DataFrame, column: str) -> None:
             )
 
 
-def _note_doubtful_rows(rows: pd.DataFrame, table: Table, request: Request) -> None:
+def _note_doubtful_rows(rows: pd.DataFrame, table: Table) -> None:
     """Point out rows that may be discarded cases, or one case entered twice."""
-    chosen = set(map(fold, [*request.where, request.by or ""]))
+    chosen = set(map(fold, [*table.request.where, table.request.by or ""]))
     for name in rows.columns:
         classifies = mentions("classification", name) and fold(name) not in chosen
         if classifies and rows[name].nunique() > 1:
@@ -149,7 +150,7 @@ def line_of_headings(rows: Rows) -> int | None:
     return None
 
 
-def table_below(rows: Rows, top: int, weeks: str | None = None) -> Table:
+def table_below(rows: Rows, top: int, request: Request) -> Table:
     header = rows[top]
 
     def is_a_case(row: Row) -> bool:
@@ -165,7 +166,8 @@ def table_below(rows: Rows, top: int, weeks: str | None = None) -> Table:
     title = [
         " ".join(filter(None, row)) for line, row in islice(rows.items(), TITLE_LINES) if line < top
     ]
-    return Table(cells, title, language_of(" ".join(names), " ".join(title)), weeks)
+    language = language_of(" ".join(names), " ".join(title))
+    return Table(cells, title, language, request, request.weeks)
 
 
 def _date(label: str, unit: str) -> Stamp | None:
@@ -197,11 +199,11 @@ def date_columns(table: Table) -> list[str]:
     return found
 
 
-def _column_to_count_by(table: Table, request: Request) -> str:
-    if len(request.time) > 1:
+def _column_to_count_by(table: Table) -> str:
+    if len(table.request.time) > 1:
         raise Refusal("A line list is counted by one column of dates; give --time once.")
-    if request.time:
-        return table.named(request.time[0], "--time")
+    if table.request.time:
+        return table.named(table.request.time[0], "--time")
     dates = date_columns(table)
     onsets = [name for name in dates if mentions("onset", name)]
     rashes = [name for name in dates if mentions("rash", name)]
@@ -216,8 +218,8 @@ def _column_to_count_by(table: Table, request: Request) -> str:
     return chosen[0]
 
 
-def _report_undated(labels: "pd.Series[str]", table: Table, balance: Balance) -> None:
-    balance.undated += len(labels)
+def _report_undated(labels: "pd.Series[str]", table: Table) -> None:
+    table.balance.undated += len(labels)
     is_empty = labels.map(is_not_reported).astype(bool)
     for lines, what in (
         (labels.index[is_empty], "no date"),

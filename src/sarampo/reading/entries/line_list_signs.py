@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..shared.cells import kind, names_cases_alone
+from ..shared.request import Request
 from ..shared.stamps import Stamp, stamp, unit_of
 from ..shared.vocabulary import mentions, says
 from ..shared.window import rough_day
@@ -26,7 +27,7 @@ _FEWEST_DATES_IN_A_GRID = 5
 _FEWEST_SERIAL_NUMBERS = 5
 
 
-def signs_of_a_line_list(rows: Rows) -> int:
+def signs_of_a_line_list(rows: Rows, request: Request) -> int:
     """0 for a table of counts, 1 for what may be a line list, and more for what surely is.
 
     The signs are dates, a name or number for each row, a sex and an age, and no column of counts.
@@ -35,7 +36,7 @@ def signs_of_a_line_list(rows: Rows) -> int:
     top = line_of_headings(sample)
     if top is None:
         return 0
-    table = table_below(sample, top)
+    table = table_below(sample, top, request)
     names = list(table.cells.columns)
     cells, dates = table.cells, date_columns(table)
     numeric = [n for n in names if any(kind(cell) == "count" for cell in cells[n])]

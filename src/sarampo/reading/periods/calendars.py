@@ -34,43 +34,41 @@ class Calendar(NamedTuple):
     uneven: bool = False
 
 
-def dated(labels: Labels, headings: str, table: Table, request: Request) -> Calendar:
+def dated(labels: Labels, table: Table) -> Calendar:
     """Lay out periods that have years."""
     unit = next(iter(labels)).unit.replace("either", "date")
     if unit == "decimal":
-        return _decimal_years(labels, table, request)
-    if unit == "fortnight" or (unit == "week" and every_other_week(labels, table, request)):
-        return _numbered_fortnights(labels, table, request)
+        return _decimal_years(labels, table)
+    if unit == "fortnight" or (unit == "week" and every_other_week(labels, table)):
+        return _numbered_fortnights(labels, table)
     if unit == "week":
-        _settle_weeks(next(iter(labels.values())), headings, table)
-    days = _first_days(labels, unit, table.weeks, request)
+        _settle_weeks(next(iter(labels.values())), table)
+    days = _first_days(labels, unit, table.weeks, table.request)
     if unit == "date":
         unit = _range_length(labels) or period_of_dates(
-            {day: labels[s] for s, day in days.items()}, request
+            {day: labels[s] for s, day in days.items()}, table.request
         )
         if unit == "uneven":
             return _bulletins(list(days.values()), table)
         if unit in ("week", "fortnight") and not next(iter(labels)).last:
-            days = _from_first_or_last_day(days, int(DAYS[unit]), headings, table)
+            days = _from_first_or_last_day(days, int(DAYS[unit]), table)
     code = {"month": "M", "year": "Y"}.get(unit, "D")
     step = int(DAYS[unit]) if code == "D" else 1
     ticks = np.array(list(days.values()), dtype=f"datetime64[{code}]")
     found = dict(zip(days, ((ticks - ticks.min()).astype(int) // step).tolist(), strict=True))
     positions = [found.get(s, NO_WEEK) for s in labels]
-    count = _span(positions, labels, table, request)
+    count = _span(positions, labels, table)
     calendar = Calendar(positions, _between(ticks.min() + step * np.arange(count + 1)))
     _check_ranges(labels, calendar)
     return calendar
 
 
-def undated(
-    numbers: list[int], unit: str, labels: Labels, table: Table, request: Request
-) -> Calendar:
+def undated(numbers: list[int], unit: str, labels: Labels, table: Table) -> Calendar:
     """Lay out numbered periods; months of 30 and 31 days keep step with the mean month."""
     if unit not in DAYS:
         raise Misfit(NO_PERIODS)
     positions = (np.array(numbers) - min(numbers)).tolist()
-    edges = np.round(DAYS[unit] * np.arange(_span(positions, labels, table, request) + 1))
+    edges = np.round(DAYS[unit] * np.arange(_span(positions, labels, table) + 1))
     table.notes.append(f"The periods are undated {unit}s.")
     periods = {"start": np.datetime64("NaT", "s"), "days": np.diff(edges).astype("int64")}
     return Calendar(positions, pd.DataFrame(periods))
@@ -92,15 +90,15 @@ def check_options(calendar: Calendar, request: Request) -> None:
             )
 
 
-def every_other_week(labels: Labels, table: Table, request: Request) -> bool:
+def every_other_week(labels: Labels, table: Table) -> bool:
     """Whether week numbers such as 2, 4, 6 stand for fortnights."""
-    if len({s.number % 2 for s in labels}) > 1 or table.tabnet or request.line_list:
+    if len({s.number % 2 for s in labels}) > 1 or table.tabnet or table.request.line_list:
         return False
-    if request.period:
-        return request.period == "fortnight"
+    if table.request.period:
+        return table.request.period == "fortnight"
     steps = np.diff(sorted({s.number for s in labels}))
     has_few_gaps = (steps == 2).sum() > len(steps) / 2
-    return bool(len(labels) >= _FEWEST_FORTNIGHTS and has_few_gaps and not request.absent)
+    return bool(len(labels) >= _FEWEST_FORTNIGHTS and has_few_gaps and not table.request.absent)
 
 
 def _between(edges: Any) -> pd.DataFrame:
@@ -125,8 +123,8 @@ def _has_iso_weeks(label: str, headings: str, title: str) -> bool:
     return bool(is_compact or in_title or by_language)
 
 
-def _settle_weeks(label: str, headings: str, table: Table) -> None:
-    iso = _has_iso_weeks(label, headings, fold(" ".join(table.title)))
+def _settle_weeks(label: str, table: Table) -> None:
+    iso = _has_iso_weeks(label, table.time_headings, fold(" ".join(table.title)))
     table.weeks = table.weeks or ("iso" if iso else "cdc")
     system = {"iso": "ISO weeks, from Monday", "cdc": "epidemiological weeks, from Sunday"}
     table.notes.append(f"The weeks are {system[table.weeks]}.")
@@ -149,10 +147,10 @@ def _first_days(
 
 
 def _from_first_or_last_day(
-    days: dict[Stamp, date], length: int, headings: str, table: Table
+    days: dict[Stamp, date], length: int, table: Table
 ) -> dict[Stamp, date]:
     in_title = re.search(rf"\b{words('week')} end(s|ed|ing)?\b", fold(" ".join(table.title)))
-    is_last = mentions("ending", headings) or in_title
+    is_last = mentions("ending", table.time_headings) or in_title
     table.notes.append(f"Each date is the {'last' if is_last else 'first'} of {length} days.")
     return {s: day - timedelta(length - 1 if is_last else 0) for s, day in days.items()}
 
@@ -196,7 +194,7 @@ def _bulletins(days: list[date], table: Table) -> Calendar:
     return Calendar([position[day] for day in days], _between(edges), uneven=True)
 
 
-def _numbered_fortnights(labels: Labels, table: Table, request: Request) -> Calendar:
+def _numbered_fortnights(labels: Labels, table: Table) -> Calendar:
     numbers = []
     for s, text in labels.items():
         number = s.number - 1 if s.unit == "fortnight" else (s.number - 1) // 2
@@ -204,7 +202,7 @@ def _numbered_fortnights(labels: Labels, table: Table, request: Request) -> Cale
             raise Refusal(f"{text} is not among a year's 26 fortnights; mend it.")
         numbers.append(_FORTNIGHTS_IN_A_YEAR * s.year + number)
     positions = [number - min(numbers) for number in numbers]
-    every = range(min(numbers), min(numbers) + _span(positions, labels, table, request) + 1)
+    every = range(min(numbers), min(numbers) + _span(positions, labels, table) + 1)
     edges = [
         date(n // _FORTNIGHTS_IN_A_YEAR, 1, 1) + timedelta(14 * (n % _FORTNIGHTS_IN_A_YEAR))
         for n in every
@@ -215,7 +213,7 @@ def _numbered_fortnights(labels: Labels, table: Table, request: Request) -> Cale
     return Calendar(positions, _between(edges))
 
 
-def _decimal_years(labels: Labels, table: Table, request: Request) -> Calendar:
+def _decimal_years(labels: Labels, table: Table) -> Calendar:
     """Times such as 1944.038, a steady step apart. Each is taken as the start of its period."""
     times = np.array([s.year + s.number / 10**6 for s in labels])
     order = times.argsort()
@@ -231,7 +229,7 @@ def _decimal_years(labels: Labels, table: Table, request: Request) -> Calendar:
         )
     positions = np.zeros(len(times), dtype=int)
     positions[order[1:]] = (gaps / usual).round().cumsum()
-    steps = np.arange(_span(positions.tolist(), labels, table, request) + 1)
+    steps = np.arange(_span(positions.tolist(), labels, table) + 1)
     table.notes.append(f"The decimal years are read as the starts of {unit}s.")
     if unit in ("month", "year"):
         first_month = int(12 * (times.min() - 1970) + 0.25 + 12_000) - 12_000  # Allow for rounding.
@@ -243,7 +241,7 @@ def _decimal_years(labels: Labels, table: Table, request: Request) -> Calendar:
     return Calendar(positions.tolist(), _between(edges))
 
 
-def _span(positions: list[int], labels: Labels, table: Table, request: Request) -> int:
+def _span(positions: list[int], labels: Labels, table: Table) -> int:
     """Count the periods, and refuse a calendar that is mostly gaps: it was probably misread."""
     count = max(positions) + 1
     if count > MAX_PERIODS:
@@ -251,8 +249,8 @@ def _span(positions: list[int], labels: Labels, table: Table, request: Request) 
             f"The file spans {count:,} periods, over the limit of {MAX_PERIODS:,}; choose some "
             "with --from and --to."
         )
-    gaps_are_explained = request.absent or request.line_list or table.tabnet
-    if count > (10 if request.cumulative else 2) * len(positions) and not gaps_are_explained:
+    gaps_are_explained = table.request.absent or table.request.line_list or table.tabnet
+    if count > (10 if table.request.cumulative else 2) * len(positions) and not gaps_are_explained:
         run = sorted(zip(positions, labels.values(), strict=True))
         _, after = run[np.diff(sorted(positions)).argmax() + 1]
         raise Misfit(

@@ -18,16 +18,16 @@ from .calendars import Calendar, Labels, dated, every_other_week, undated
 LEFT_OFF = -2
 
 
-def lay_out(labels: Labels, headings: str, table: Table, request: Request) -> Calendar:
+def lay_out(labels: Labels, table: Table) -> Calendar:
     """Put the periods on one calendar. A flaw outside ``--from`` and ``--to`` is left off it."""
-    labels = _in_the_right_order(labels, headings, table, request)
+    labels = _in_the_right_order(labels, table)
     try:
-        return _calendar(labels, headings, table, request)
+        return _calendar(labels, table)
     except Refusal as error:
         failure = error
-    for near in _parts_around_the_window(labels, request, table.weeks):
+    for near in _parts_around_the_window(labels, table.request, table.weeks):
         try:
-            calendar = _calendar(near, headings, table, request)
+            calendar = _calendar(near, table)
         except Refusal as error:
             failure = error
             continue
@@ -52,7 +52,7 @@ def _parts_around_the_window(labels: Labels, request: Request, weeks: str | None
     return [part for part in parts if part]
 
 
-def _in_the_right_order(labels: Labels, headings: str, table: Table, request: Request) -> Labels:
+def _in_the_right_order(labels: Labels, table: Table) -> Labels:
     """Read `01/02/2019` in the only order that is sound."""
     doubtful = [text for s, text in labels.items() if s.unit == "either" and s.day != s.number]
     if not doubtful:
@@ -61,13 +61,13 @@ def _in_the_right_order(labels: Labels, headings: str, table: Table, request: Re
     readings = {"day-first": labels, "month-first": swapped}
     impossible = {order: sum(map(_has_no_such_month, found)) for order, found in readings.items()}
     orders = [order for order in readings if impossible[order] == min(impossible.values())]
-    if request.dates or (len(orders) > 1 and impossible["day-first"]):
-        orders = [request.dates or "day-first"]
+    if table.request.dates or (len(orders) > 1 and impossible["day-first"]):
+        orders = [table.request.dates or "day-first"]
     elif len(orders) > 1:
-        orders = [o for o in orders if _leaves_no_gap(readings[o], headings, table, request)]
+        orders = [o for o in orders if _leaves_no_gap(readings[o], table)]
         if table.habits["day_first"]:
             may_be_borrowed = table.habits["mixed_habits"] and orders == ["month-first"]
-            if not may_be_borrowed or _can_be_laid_out(labels, headings, table, request):
+            if not may_be_borrowed or _can_be_laid_out(labels, table):
                 orders = ["day-first"]
             elif not _look_american(doubtful):
                 orders = list(readings)
@@ -86,39 +86,40 @@ def _look_american(labels: list[str]) -> bool:
     return len(labels) > 12 or any(re.search(r"'\d/\d/", label) for label in labels)
 
 
-def _can_be_laid_out(labels: Labels, headings: str, table: Table, request: Request) -> bool:
+def _can_be_laid_out(labels: Labels, table: Table) -> bool:
     with suppress(Refusal):
-        return bool(_calendar(labels, headings, replace(table, notes=[]), request))
+        return bool(_calendar(labels, replace(table, notes=[])))
     return False
 
 
-def _leaves_no_gap(labels: Labels, headings: str, table: Table, request: Request) -> bool:
-    monthly = "month" if unit_of(headings) == "month" and not request.line_list else None
+def _leaves_no_gap(labels: Labels, table: Table) -> bool:
+    request = table.request
+    monthly = "month" if unit_of(table.time_headings) == "month" and not request.line_list else None
     trial = replace(request, period=request.period or monthly, counts=None)
     with suppress(Refusal):
-        calendar = _calendar(labels, headings, replace(table, notes=[]), trial)
+        calendar = _calendar(labels, replace(table, notes=[], request=trial))
         return len(calendar.periods) == len(labels) > 2
     return False
 
 
-def _calendar(labels: Labels, headings: str, table: Table, request: Request) -> Calendar:
-    unit = _one_unit(labels, table, request)
+def _calendar(labels: Labels, table: Table) -> Calendar:
+    unit = _one_unit(labels, table)
     first = next(iter(labels))
     cycle = {"week": 53, "fortnight": 26}.get(unit, 12)
     if unit in ("day", "index") or not (first.year or all(0 < s.number <= cycle for s in labels)):
         if unit == "date" or len({s.year for s in labels}) > 1:
             raise Refusal(f"{labels[first]} is no date, week or month; see --time and --period.")
-        if request.year:
+        if table.request.year:
             raise Refusal("The rows are numbered, not dated; leave out --year.")
-        return _numbered([s.number for s in labels], request.period or unit, labels, table, request)
+        return _numbered([s.number for s in labels], table.request.period or unit, labels, table)
     if not first.year:
-        return _without_years(labels, unit, cycle, headings, table, request)
-    if request.year not in (None, min(s.year for s in labels)):
+        return _without_years(labels, unit, cycle, table)
+    if table.request.year not in (None, min(s.year for s in labels)):
         raise Refusal("The file gives its own years; for --year, use --from and --to.")
-    return dated(labels, headings, table, request)
+    return dated(labels, table)
 
 
-def _one_unit(labels: Labels, table: Table, request: Request) -> str:
+def _one_unit(labels: Labels, table: Table) -> str:
     first = next(iter(labels))
     unit = first.unit.replace("either", "date")
     for a, b in pairwise(labels):
@@ -134,45 +135,39 @@ def _one_unit(labels: Labels, table: Table, request: Request) -> str:
     ends_in_next_year = all(s.year and s.number == (s.year + 1) % 100 for s in labels)
     if unit in ("month", "week") and len(labels) > 1 and ends_in_next_year:
         raise Refusal(f"{labels[first]} seems to be a season; write only its first year.")
-    fortnights = unit == "week" and every_other_week(labels, table, request)
+    fortnights = unit == "week" and every_other_week(labels, table)
     if (
         unit not in ("date", "index", "decimal")
-        and request.period not in (None, unit)
+        and table.request.period not in (None, unit)
         and not fortnights
     ):
-        raise Refusal(f"The file counts by {unit}; leave out --period {request.period}.")
+        raise Refusal(f"The file counts by {unit}; leave out --period {table.request.period}.")
     return unit
 
 
-def _numbered(
-    numbers: list[int], unit: str, labels: Labels, table: Table, request: Request
-) -> Calendar:
-    if next(iter(labels)).unit == "week" and every_other_week(labels, table, request):
+def _numbered(numbers: list[int], unit: str, labels: Labels, table: Table) -> Calendar:
+    if next(iter(labels)).unit == "week" and every_other_week(labels, table):
         numbers, unit = [(number - 1) // 2 for number in numbers], "fortnight"
-    return undated(numbers, unit, labels, table, request)
+    return undated(numbers, unit, labels, table)
 
 
-def _without_years(
-    labels: Labels, unit: str, cycle: int, headings: str, table: Table, request: Request
-) -> Calendar:
+def _without_years(labels: Labels, unit: str, cycle: int, table: Table) -> Calendar:
     turns = count_new_years(list(labels), cycle)
-    year = _first_year(table, unit, max(turns.values()), request)
+    year = _first_year(table, unit, max(turns.values()))
     # Undated months take their lengths from 2001, which is no leap year.
     full = {s._replace(year=(year or 2001) + turns[s]): text for s, text in labels.items()}
     if year:
-        source = "" if request.year else ", by the title"
+        source = "" if table.request.year else ", by the title"
         table.notes.append(f"The first {unit} is in {year}{source}.")
-        return dated(full, headings, table, request)
+        return dated(full, table)
     if unit == "date":
         example = next(iter(labels.values()))
         raise Refusal(f"{example} has no year; give that of the first date with --year.")
     table.notes.append(f"The {unit}s have no year; --year gives them one.")
     if unit in ("week", "fortnight"):
         length = max(52 if unit == "week" else cycle, *(s.number for s in labels))
-        return _numbered(
-            [s.number + length * turns[s] for s in labels], unit, labels, table, request
-        )
-    calendar = dated(full, headings, table, request)
+        return _numbered([s.number + length * turns[s] for s in labels], unit, labels, table)
+    calendar = dated(full, table)
     return calendar._replace(periods=calendar.periods.assign(start=np.datetime64("NaT", "s")))
 
 
@@ -186,7 +181,7 @@ def count_new_years(stamps: list[Stamp], cycle: int) -> dict[Stamp, int]:
     return dict.fromkeys(stamps, 0)
 
 
-def _first_year(table: Table, unit: str, turns: int, request: Request) -> int:
+def _first_year(table: Table, unit: str, turns: int) -> int:
     """The year of the first period, from the option or the title, or else 0."""
     years = _years_in_title([fold(line) for line in table.title])
     if years and years[-1] - years[0] != turns:
@@ -195,12 +190,12 @@ def _first_year(table: Table, unit: str, turns: int, request: Request) -> int:
                 f"Each {unit} is pooled over the years {years[0]} to {years[-1]}, so this is no "
                 f"time series; export one year, or years down the rows and {unit}s across."
             )
-        if not request.year:
+        if not table.request.year:
             raise Refusal(
                 f"The title's years ({listing(years)}) do not match the run of {unit}s; unless "
                 "they are pooled over years, give the year of the first with --year."
             )
-    return request.year or (years[0] if years else 0)
+    return table.request.year or (years[0] if years else 0)
 
 
 def _years_in_title(title: list[str]) -> list[int]:

@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from ..entries.line_list import list_cases
-from ..shared.balance import Balance
 from ..shared.request import MAX_ROWS, Refusal, Request, Source, as_request
 from ..shared.window import bounds, days_named
 from ..tables.decode import Rows, decode
@@ -46,9 +45,10 @@ def read_as_of(
 
 def _days(rows: Rows, request: Request) -> "pd.Series[Any]":
     """The day of each chosen row, in the column that the request counts by."""
-    table, column, entries = list_cases(rows, request, Balance())
-    entries, calendar = on_the_calendar(entries, column, table, request, Balance())
+    table, entries = list_cases(rows, request)
+    [column] = table.down
+    entries, calendar = on_the_calendar(entries, table)
     dated = entries.join(calendar.periods, on="position").drop_duplicates("label")
     if (dated["days"] != 1).any():
         raise Refusal(f"A delay needs single days under {column!r}; name a column of dates.")
-    return select_rows(table, request)[column].map(dated.set_index("label")["start"])
+    return select_rows(table)[column].map(dated.set_index("label")["start"])

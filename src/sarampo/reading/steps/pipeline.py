@@ -7,13 +7,12 @@ from ..entries.counts import list_entries, set_aside
 from ..entries.line_list import list_cases, name_strays
 from ..periods.calendars import NO_WEEK, Calendar, check_options
 from ..periods.labels import lay_out
-from ..shared.balance import Balance
 from ..shared.cells import is_any_total
 from ..shared.request import Refusal, Request, listing
 from ..shared.window import has_week_53, is_clearly_outside, touching_window, within_window
 from ..sums import adding, checks
 from ..tables.decode import Rows
-from ..tables.layout import Layout, find_layout
+from ..tables.layout import find_layout
 from ..tables.numbers import read_numbers
 from ..tables.table import Table, find_table
 from . import grouping, running_totals
@@ -21,55 +20,52 @@ from .tally import refuse_flaws, tally_new_cases
 
 
 def read_counts(rows: Rows, request: Request) -> pd.DataFrame:
-    balance = Balance()
     table = find_table(rows, request)
-    layout = find_layout(table, request)
-    entries = list_entries(table, layout, request, balance)
-    headings = " ".join(layout.down or table.cells.columns[:1])
-    entries, calendar = on_the_calendar(entries, headings, table, request, balance)
+    find_layout(table)
+    entries = list_entries(table)
+    entries, calendar = on_the_calendar(entries, table)
     periods = calendar.periods
     to_spread = calendar.uneven and request.group is not None
     choose = touching_window if to_spread else within_window
     wanted = choose(periods, request, table.weeks).index
 
     if request.cumulative:
-        entries = running_totals.without_repeats(entries, table, layout, request)
+        entries = running_totals.without_repeats(entries, table)
     used = entries[entries["position"].isin(wanted)].join(periods, on="position")
-    check_agreement(used, table, layout, request)
-    rows_are_summed = adding.check_rows(used, table, layout, request)
+    check_agreement(used, table)
+    rows_are_summed = adding.check_rows(used, table)
     refuse_flaws(used)
     if request.cumulative:
-        entries = running_totals.by_place(entries, wanted, table, layout, request)
-        counts, backlog = running_totals.tally(entries, periods, wanted, table, balance)
+        entries = running_totals.by_place(entries, wanted, table)
+        counts, backlog = running_totals.tally(entries, periods, wanted, table)
     else:
-        counts, backlog = tally_new_cases(entries, periods, wanted, table, request, balance), None
+        counts, backlog = tally_new_cases(entries, periods, wanted, table), None
 
     if request.add and not (rows_are_summed or request.by) and counts.shape[1] > 1:
-        total = _total_column(used, table, layout, request)
+        total = _total_column(used, table)
         checks.check_columns(counts.loc[wanted], total, request)
-        counts = _sum_of_columns(counts, table, request, balance)
+        counts = _sum_of_columns(counts, table)
     elif counts.shape[1] > 1:
         checks.note_overlapping_series(counts.loc[wanted], table)
 
     result = periods.join(counts)
     if to_spread:
         result = grouping.by_day(result, table.notes)
-    result = _finish(result, table, request, balance)
+    result = _finish(result, table)
     if backlog is not None and not result["start"].iloc[0] > periods["start"].iloc[backlog]:
         result.attrs["backlog"] = int(result.iloc[:, 2:].dropna(how="all").iloc[0].sum())
     return result
 
 
 def read_line_list(rows: Rows, request: Request) -> pd.DataFrame:
-    balance = Balance()
-    table, column, entries = list_cases(rows, request, balance)
-    entries, calendar = on_the_calendar(entries, column, table, request, balance)
+    table, entries = list_cases(rows, request)
+    entries, calendar = on_the_calendar(entries, table)
     periods = calendar.periods
     wanted = within_window(periods, request, table.weeks).index
     if (used := entries["position"].isin(wanted)).any():
         name_strays(entries[used], periods, table)
-    counts = tally_new_cases(entries, periods, wanted, table, request, balance)
-    result = _finish(periods.join(counts), table, request, balance)
+    counts = tally_new_cases(entries, periods, wanted, table)
+    result = _finish(periods.join(counts), table)
     last_day = periods["start"][wanted[-1]]
     days_so_far = (last_day - result["start"].iloc[-1]).days + 1
     is_by_day = request.group and periods["days"].max() == 1
@@ -81,18 +77,16 @@ def read_line_list(rows: Rows, request: Request) -> pd.DataFrame:
     return result
 
 
-def on_the_calendar(
-    entries: pd.DataFrame, headings: str, table: Table, request: Request, balance: Balance
-) -> tuple[pd.DataFrame, Calendar]:
+def on_the_calendar(entries: pd.DataFrame, table: Table) -> tuple[pd.DataFrame, Calendar]:
     """Give each entry its ``position`` among the periods, and set aside those that have none."""
     distinct = entries.drop_duplicates("stamp")[["stamp", "line", "label"]].to_numpy()
     labels = {s: f"Line {line}: {label!r}" for s, line, label in distinct}
-    calendar = lay_out(labels, headings, table, request)
-    check_options(calendar, request)
+    calendar = lay_out(labels, table)
+    check_options(calendar, table.request)
     position = dict(zip(labels, calendar.positions, strict=True))
     entries = entries.assign(position=[position[s] for s in entries["stamp"]])
     for s in entries["stamp"][(entries["position"] == NO_WEEK) & (entries["value"] > 0)]:
-        if not is_clearly_outside([s], request, table.weeks):
+        if not is_clearly_outside([s], table.request, table.weeks):
             other = "iso" if table.weeks == "cdc" else "cdc"
             fix = (
                 f"give --weeks {other}"
@@ -103,59 +97,54 @@ def on_the_calendar(
                 f"{labels[s]} has cases, but that year has only 52 weeks; mend it, or {fix}."
             )
     left_off = entries["position"] < 0
-    balance.outside_dates += set_aside(entries[left_off], request, balance)
+    table.balance.outside_dates += set_aside(entries[left_off], table)
     return entries[~left_off], calendar
 
 
-def _total_column(
-    entries: pd.DataFrame, table: Table, layout: Layout, request: Request
-) -> "pd.Series[float] | None":
+def _total_column(entries: pd.DataFrame, table: Table) -> "pd.Series[float] | None":
     chosen = set(entries["column"])
-    totals = [name for name in layout.numeric if is_any_total(name) and name not in chosen]
-    if len(totals) != 1 or request.cumulative:
+    totals = [name for name in table.numeric if is_any_total(name) and name not in chosen]
+    if len(totals) != 1 or table.request.cumulative:
         return None
-    return read_numbers(table.cells.loc[entries["line"].unique(), totals], table, request).values[
-        totals[0]
-    ]
+    return read_numbers(table.cells.loc[entries["line"].unique(), totals], table).values[totals[0]]
 
 
-def _sum_of_columns(
-    counts: pd.DataFrame, table: Table, request: Request, balance: Balance
-) -> pd.DataFrame:
+def _sum_of_columns(counts: pd.DataFrame, table: Table) -> pd.DataFrame:
     table.notes.append(f"The columns {listing(counts.columns)} are summed.")
     # A running total that begins late or ends early has lost no cases.
-    total = counts.sum(axis=1, skipna=request.cumulative, min_count=1)
-    _note_stranded(counts.sum().sum() - total.sum(), "--blank zero", table, balance)
+    total = counts.sum(axis=1, skipna=table.request.cumulative, min_count=1)
+    _note_stranded(counts.sum().sum() - total.sum(), "--blank zero", table)
     return total.to_frame("cases")
 
 
-def _note_stranded(cases: float, fix: str, table: Table, balance: Balance) -> None:
+def _note_stranded(cases: float, fix: str, table: Table) -> None:
     if cases:
-        balance.other_rows += cases
+        table.balance.other_rows += cases
         table.notes.append(
             f"A sum with a part not reported is not reported, which leaves out {cases:,.0f} cases; "
             f"{fix} changes that."
         )
 
 
-def _finish(counts: pd.DataFrame, table: Table, request: Request, balance: Balance) -> pd.DataFrame:
+def _finish(counts: pd.DataFrame, table: Table) -> pd.DataFrame:
     """Keep the chosen dates, group the days, and close the balance."""
+    request = table.request
     names = counts.columns[2:]
     kept = within_window(counts, request, table.weeks)
-    balance.outside_dates += counts.drop(index=kept.index)[names].sum().sum()
+    table.balance.outside_dates += counts.drop(index=kept.index)[names].sum().sum()
     if request.group:
         before, kept = kept[names].sum().sum(), grouping.group(kept, request, table.notes)
         fixes = [
             f"--{name} zero" for name in ("absent", "blank") if getattr(request, name) != "zero"
         ]
         fix = " or ".join(fixes) or "leaving out --group"
-        _note_stranded(before - kept[names].sum().sum(), fix, table, balance)
+        _note_stranded(before - kept[names].sum().sum(), fix, table)
     if kept[names].isna().all(axis=None):
         raise Refusal(
             "No count is reported in these periods; choose other rows or dates, or say that empty "
             "cells and periods are zero with --blank zero and --absent zero."
         )
     result = kept.astype(dict.fromkeys(names, "Int64")).reset_index(drop=True)
-    balance.kept = int(result[names].sum().sum())
-    result.attrs = {"notes": list(dict.fromkeys(table.notes)), "balance": balance.closed()}
+    table.balance.kept = int(result[names].sum().sum())
+    result.attrs = {"notes": list(dict.fromkeys(table.notes)), "balance": table.balance.closed()}
     return result

@@ -139,7 +139,7 @@ def read_cases(
 def _read(rows: Rows, request: Request) -> pd.DataFrame:
     if request.line_list:
         return read_line_list(rows, request)
-    signs = 0 if request.column else signs_of_a_line_list(rows)
+    signs = 0 if request.column else signs_of_a_line_list(rows, request)
     if signs > 1:
         raise Refusal(SUGGESTION)
     try:

@@ -5,23 +5,18 @@ import pandas as pd
 
 from ..cumulative.by_place import one_total
 from ..cumulative.new_cases import new_cases
-from ..shared.balance import Balance
-from ..shared.request import Request
 from ..sums import adding
-from ..tables.layout import Layout
 from ..tables.table import Table
 from .tally import series_names
 
 
-def without_repeats(
-    entries: pd.DataFrame, table: Table, layout: Layout, request: Request
-) -> pd.DataFrame:
+def without_repeats(entries: pd.DataFrame, table: Table) -> pd.DataFrame:
     """A running total that is given twice alike says nothing new, unless it is two places'."""
-    if request.add:
-        entries = adding.with_ranks(entries, table, layout, request)
+    if table.request.add:
+        entries = adding.with_ranks(entries, table)
     rows = table.cells.loc[entries["line"].unique()]
     repeats = rows.index[rows.duplicated()]
-    if repeats.empty or not layout.down or "rank" in entries:
+    if repeats.empty or not table.down or "rank" in entries:
         return entries
     table.notes.append(
         f"Rows that repeat an earlier one exactly ({len(repeats):,}) are passed over, the first on "
@@ -30,11 +25,9 @@ def without_repeats(
     return entries[~entries["line"].isin(repeats)]
 
 
-def by_place(
-    entries: pd.DataFrame, wanted: pd.Index, table: Table, layout: Layout, request: Request
-) -> pd.DataFrame:
+def by_place(entries: pd.DataFrame, wanted: pd.Index, table: Table) -> pd.DataFrame:
     """Name each entry's ``place``. Outside the ``wanted`` periods, pass over flawed totals."""
-    labels = adding.places(entries, table, layout, request) if request.add else []
+    labels = adding.places(entries, table) if table.request.add else []
     names = [", ".join(parts) for parts in zip(*labels, strict=True)] if labels else ""
     entries = entries.assign(place=names)
     is_given_again = entries.duplicated(["position", "series", "place"], keep="last")
@@ -43,15 +36,15 @@ def by_place(
 
 
 def tally(
-    entries: pd.DataFrame, periods: pd.DataFrame, wanted: pd.Index, table: Table, balance: Balance
+    entries: pd.DataFrame, periods: pd.DataFrame, wanted: pd.Index, table: Table
 ) -> tuple[pd.DataFrame, int | None]:
     """The new cases in all the ``periods``, and the position of any opening backlog."""
     counts = pd.DataFrame(np.nan, periods.index, series_names(entries, len(periods)))
     backlogs = []
     for name, series in entries.groupby("series", sort=False):
         found = new_cases(one_total(series, periods, table.notes), periods, wanted, table.notes)
-        balance.held += found.last
-        balance.outside_dates += found.last - np.nansum(found.counts)
+        table.balance.held += found.last
+        table.balance.outside_dates += found.last - np.nansum(found.counts)
         if found.last < np.nansum(found.counts):
             table.notes.append(
                 "A downward revision after --to is not applied; it counts as negative outside the "

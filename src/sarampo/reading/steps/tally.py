@@ -7,8 +7,7 @@ import pandas as pd
 
 from ..cumulative.detect import judge_rise, note_rise
 from ..cumulative.new_cases import years_of
-from ..shared.balance import Balance
-from ..shared.request import MAX_CELLS, Refusal, Request
+from ..shared.request import MAX_CELLS, Refusal
 from ..shared.vocabulary import fold, mentions, words
 from ..tables.table import Table
 
@@ -31,14 +30,10 @@ def refuse_flaws(entries: pd.DataFrame) -> None:
 
 
 def tally_new_cases(
-    entries: pd.DataFrame,
-    periods: pd.DataFrame,
-    wanted: pd.Index,
-    table: Table,
-    request: Request,
-    balance: Balance,
+    entries: pd.DataFrame, periods: pd.DataFrame, wanted: pd.Index, table: Table
 ) -> pd.DataFrame:
     """The counts in all the ``periods``, a column for each series, NaN if not reported."""
+    request = table.request
     size = len(periods)
     names = series_names(entries, size)
     absent_is_zero = (
@@ -47,7 +42,7 @@ def tally_new_cases(
     grouped = entries.groupby(["position", "series"])["value"]
     sums, complete = grouped.sum(), grouped.count() == grouped.size()
     if stranded := sums[~complete].sum():  # A sum with a blank in it is unknown.
-        balance.other_rows += stranded
+        table.balance.other_rows += stranded
         table.notes.append(
             f"Periods with a blank row are not reported, which leaves out {stranded:,.0f} "
             "cases; --blank zero changes that."
@@ -61,18 +56,14 @@ def tally_new_cases(
         table.notes.append(f"Periods that the file leaves out ({gaps}) are read as {meaning}.")
     # Nobody adds up a running total.
     if not (request.counts or request.line_list or table.has_totals or table.tabnet):
-        _ask_about_running_totals(entries, by_series, periods, table, request)
+        _ask_about_running_totals(entries, by_series, periods, table)
     return by_series
 
 
 def _ask_about_running_totals(
-    entries: pd.DataFrame,
-    by_series: pd.DataFrame,
-    periods: pd.DataFrame,
-    table: Table,
-    request: Request,
+    entries: pd.DataFrame, by_series: pd.DataFrame, periods: pd.DataFrame, table: Table
 ) -> None:
-    chosen = [value for values in request.where.values() for value in values]
+    chosen = [value for values in table.request.where.values() for value in values]
     title = re.sub(words("until_now"), "", fold(" ".join(table.title)))
     hinted = mentions("running_total", " ".join([title, *chosen]))
     years = years_of(periods)

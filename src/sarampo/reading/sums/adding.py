@@ -4,25 +4,25 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from ..shared.request import Misfit, Refusal, Request, listing
+from ..shared.request import Misfit, Refusal, listing
 from ..shared.vocabulary import mentions, plain
-from ..tables.layout import Layout
 from ..tables.selection import may_count_cases, numbers_are_labels
 from ..tables.table import Table
 from .checks import against_rows
 from .findings import SLOT, Finding
 
 
-def check_rows(entries: pd.DataFrame, table: Table, layout: Layout, request: Request) -> bool:
+def check_rows(entries: pd.DataFrame, table: Table) -> bool:
     """Refuse rows that need a choice, or that ``--add`` must not sum. Say whether it sums any."""
-    labels = row_labels(entries, table, layout, request)
+    request = table.request
+    labels = row_labels(entries, table)
     shared = entries.duplicated(SLOT, keep=False)
     slots = [entries.loc[shared, name] for name in SLOT]
     within_a_period = labels[shared].groupby(slots).nunique().gt(1).any()
     summed = [name for name in labels.columns if within_a_period[name]]
     within_a_series = labels.groupby(entries["series"]).nunique().gt(1).any()
-    varying = [name for name in labels.columns if name in layout.keys and within_a_series[name]]
-    findings = against_rows(entries, labels, summed, table, layout, request)
+    varying = [name for name in labels.columns if name in table.keys and within_a_series[name]]
+    findings = against_rows(entries, labels, summed, table)
     if request.add:
         _refuse_or_note(findings, table)
         if summed:
@@ -31,8 +31,8 @@ def check_rows(entries: pd.DataFrame, table: Table, layout: Layout, request: Req
             table.notes.append("They are all of one period; --time can name a column of others.")
         _note_classes(labels[summed], table)
         _note_twins(entries[shared], labels[shared], table)
-    elif choice := _needs_a_choice(labels, varying, summed, layout):
-        may_add = bool(layout.down or layout.across) and not any(findings)
+    elif choice := _needs_a_choice(labels, varying, summed, table):
+        may_add = bool(table.down or table.across) and not any(findings)
         raise _several(choice, table.cells[choice][entries["line"]], may_add, summed or varying)
     elif shared.any():
         has_two_values_of_a_total = request.cumulative and not summed
@@ -43,11 +43,9 @@ def check_rows(entries: pd.DataFrame, table: Table, layout: Layout, request: Req
     return bool(shared.any())
 
 
-def places(
-    entries: pd.DataFrame, table: Table, layout: Layout, request: Request
-) -> list["pd.Series[str]"]:
+def places(entries: pd.DataFrame, table: Table) -> list["pd.Series[str]"]:
     """The fewest labels that tell apart the running totals which share a series."""
-    labels = row_labels(entries, table, layout, request)
+    labels = row_labels(entries, table)
     needed = sorted(labels.columns, key=lambda name: -labels[name].nunique())
 
     def distinct(names: list[str]) -> int:
@@ -62,11 +60,9 @@ def places(
     return [labels[name] for name in needed + named] + ranks
 
 
-def with_ranks(
-    entries: pd.DataFrame, table: Table, layout: Layout, request: Request
-) -> pd.DataFrame:
+def with_ranks(entries: pd.DataFrame, table: Table) -> pd.DataFrame:
     """Tell running totals that no label tells apart by their ``rank`` in each period."""
-    names = [entries["series"], *places(entries, table, layout, request)]
+    names = [entries["series"], *places(entries, table)]
     values = entries["value"].groupby([*names, entries["position"]])
     if values.ngroups == len(entries):
         return entries
@@ -86,22 +82,20 @@ def _run_side_by_side(periods: pd.DataFrame) -> bool:
     return has_regular_rows and goes_back.mean() > 0.5 and are_distinct.mean() > 0.5
 
 
-def row_labels(
-    entries: pd.DataFrame, table: Table, layout: Layout, request: Request
-) -> pd.DataFrame:
+def row_labels(entries: pd.DataFrame, table: Table) -> pd.DataFrame:
     """For each entry, the cells of its row that may tell it from others of the same period."""
-    by = table.named(request.by, "--by") if request.by else None
-    codes = [name for name in layout.numeric if numbers_are_labels(name)]
+    by = table.named(table.request.by, "--by") if table.request.by else None
+    codes = [name for name in table.numeric if numbers_are_labels(name)]
     names = [
-        name for name in [*layout.keys, *layout.other_times, *codes] if name not in (by, "index")
+        name for name in [*table.keys, *table.other_times, *codes] if name not in (by, "index")
     ]
     cells = table.cells.loc[entries["line"], [n for n in names if n not in set(entries["column"])]]
     labels = cells.map(plain).set_axis(entries.index)
-    return labels.assign(**_numbered_labels(entries, labels, table, layout))
+    return labels.assign(**_numbered_labels(entries, labels, table))
 
 
 def _numbered_labels(
-    entries: pd.DataFrame, labels: pd.DataFrame, table: Table, layout: Layout
+    entries: pd.DataFrame, labels: pd.DataFrame, table: Table
 ) -> dict[str, "pd.Series[str]"]:
     """A column of numbers, the same few in every period, that alone tells its rows apart."""
     if not entries.duplicated(SLOT).any():
@@ -109,7 +103,7 @@ def _numbered_labels(
     known = [*(entries[name] for name in SLOT), *(labels[name] for name in labels.columns)]
     most_alike = entries.groupby(known).size().max()
     taken = {"index", *labels.columns, *entries["column"].unique()}
-    for name in (name for name in layout.numeric if name not in taken):
+    for name in (name for name in table.numeric if name not in taken):
         numbers = table.cells[name][entries["line"]].set_axis(entries.index)
         is_a_label = may_count_cases(name) and 1 < numbers.nunique() <= most_alike
         if is_a_label and entries.groupby([*known, numbers]).ngroups == len(entries):
@@ -145,13 +139,13 @@ def _note_twins(entries: pd.DataFrame, labels: pd.DataFrame, table: Table) -> No
 
 
 def _needs_a_choice(
-    labels: pd.DataFrame, varying: list[str], summed: list[str], layout: Layout
+    labels: pd.DataFrame, varying: list[str], summed: list[str], table: Table
 ) -> str | None:
     """The column to ask about: a country before another place, and a name before a code."""
-    candidates = [name for name in summed if name in layout.keys]
+    candidates = [name for name in summed if name in table.keys]
     for name in varying:
-        groups_rows = layout.across or (labels[name].duplicated().any() and labels[name].all())
-        if mentions("kept_apart", name) or (groups_rows and not layout.down):
+        groups_rows = table.across or (labels[name].duplicated().any() and labels[name].all())
+        if mentions("kept_apart", name) or (groups_rows and not table.down):
             candidates.append(name)
 
     def rank(name: str) -> tuple[bool, ...]:

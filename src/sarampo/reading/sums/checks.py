@@ -6,7 +6,6 @@ import pandas as pd
 
 from ..shared.request import Refusal, Request, listing
 from ..shared.vocabulary import mentions, says
-from ..tables.layout import Layout
 from ..tables.selection import may_count_cases
 from ..tables.table import Table
 from .findings import Finding
@@ -15,23 +14,18 @@ from .overlaps import find_measures, find_overlaps, find_whole
 
 
 def against_rows(
-    entries: pd.DataFrame,
-    labels: pd.DataFrame,
-    summed: list[str],
-    table: Table,
-    layout: Layout,
-    request: Request,
+    entries: pd.DataFrame, labels: pd.DataFrame, summed: list[str], table: Table
 ) -> Iterator[Finding]:
     """What stands against adding up these rows, over the columns in ``summed``."""
-    named_one_by_one = {table.named(name, "--where") for name in request.where}
+    named_one_by_one = {table.named(name, "--where") for name in table.request.where}
     for name in summed:
         grid = _by_label(entries, labels[name], table.cells[name][entries["line"]])
         is_trusted = name in named_one_by_one
-        if divides_the_periods(name, entries, table, request):
-            yield from find_total_of_parts(name, grid, request)
+        if divides_the_periods(name, entries, table):
+            yield from find_total_of_parts(name, grid, table.request)
             continue
         if not is_trusted:
-            found = find_time(name, entries, labels, table, layout), find_measures(name, grid)
+            found = find_time(name, entries, labels, table), find_measures(name, grid)
             yield from filter(None, found)
         if (whole := find_whole(grid)) is not None:
             yield Finding(f"{whole!r} includes other rows of {name!r}, which would count twice")

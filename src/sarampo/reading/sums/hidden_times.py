@@ -10,7 +10,6 @@ from ..shared.request import Request, listing
 from ..shared.stamps import stamp, unit_of
 from ..shared.vocabulary import mentions
 from ..shared.window import rough_day
-from ..tables.layout import Layout
 from ..tables.table import SAMPLE, Table, successive
 from .findings import SLOT, Finding, doubt
 from .overlaps import find_whole
@@ -24,31 +23,31 @@ _FEWEST_RISES = 6
 
 
 def find_time(
-    name: str, entries: pd.DataFrame, labels: pd.DataFrame, table: Table, layout: Layout
+    name: str, entries: pd.DataFrame, labels: pd.DataFrame, table: Table
 ) -> Finding | None:
     """Whether the column ``name``, one of the entries' ``labels``, holds periods."""
     values = [value for value in table.cells[name][entries["line"]].unique()[:SAMPLE] if value]
-    has_periods = name in layout.other_times and any(stamp(v, unit_of(name)) for v in values)
-    if mentions("birth", name) or not (has_periods or _looks_like_time(name, values, layout)):
+    has_periods = name in table.other_times and any(stamp(v, unit_of(name)) for v in values)
+    if mentions("birth", name) or not (has_periods or _looks_like_time(name, values, table)):
         return None
     others = pd.concat([entries[SLOT], labels.drop(columns=name).add_prefix(" ")], axis=1)
-    if name not in layout.numeric and not others.duplicated().any():
+    if name not in table.numeric and not others.duplicated().any():
         return None  # Other labels tell the rows apart, and this is a remark on each.
     text = f"The column {name!r} ({listing(values, 3)}) looks like time"
     if has_periods:
         return Finding(f"{text} (--time can make it the axis)")
     if entries["start"].isna().any():
         return Finding(text)
-    if set(layout.down.values()) == {"year"} and _may_divide_years(name, values):
+    if set(table.down.values()) == {"year"} and _may_divide_years(name, values):
         if _are_parts_of_a_year(name, values):
             text += " (--time with the column of years sums each year)"
         return Finding(text)
     return doubt(text)  # Beside dates of its own, `2019-A` or `Year 7` is more likely a group.
 
 
-def divides_the_periods(name: str, entries: pd.DataFrame, table: Table, request: Request) -> bool:
+def divides_the_periods(name: str, entries: pd.DataFrame, table: Table) -> bool:
     """Whether the column only says when, within its period, each row's new cases fell."""
-    is_a_snapshot = request.cumulative or mentions("provenance", name)
+    is_a_snapshot = table.request.cumulative or mentions("provenance", name)
     if is_a_snapshot or entries["start"].isna().any():
         return False
     cells = table.cells[name][entries["line"]].set_axis(entries.index)
@@ -60,7 +59,7 @@ def divides_the_periods(name: str, entries: pd.DataFrame, table: Table, request:
             if (days - entries["start"]).dt.days.between(0, entries["days"] - 1).all():
                 return True
     # Months, weeks and quarters are summed into years only for someone who has asked for years.
-    years_are_asked_for = bool(request.time) and (entries["days"] >= 365).all()
+    years_are_asked_for = bool(table.request.time) and (entries["days"] >= 365).all()
     return bool(years_are_asked_for and _are_parts_of_a_year(name, list(stamps)))
 
 
@@ -76,15 +75,15 @@ def find_total_of_parts(name: str, grid: pd.DataFrame, request: Request) -> Iter
         )
 
 
-def _looks_like_time(name: str, values: list[str], layout: Layout) -> bool:
+def _looks_like_time(name: str, values: list[str], table: Table) -> bool:
     if any(mentions(topic, name) for topic in ("age", "sex", "codes", "places")):
         return False
-    if name in layout.numeric and set(layout.down.values()) == {"year"}:
+    if name in table.numeric and set(table.down.values()) == {"year"}:
         return _count_from_one(values)
     has_digits = any(re.search(r"\d", value) for value in values)
     if unit_of(name) == "date" and not has_digits:  # `Data` is also English.
         return False
-    divides_years = mentions("quarter", name) and set(layout.down.values()) <= {"year"}
+    divides_years = mentions("quarter", name) and set(table.down.values()) <= {"year"}
     timely = sum(kind(v) == "time" or bool(_TIME_IN_A_LABEL.search(v)) for v in values)
     return unit_of(name) not in ("", "index") or divides_years or timely > len(values) / 2
 

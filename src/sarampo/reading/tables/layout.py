@@ -4,13 +4,12 @@ import re
 from calendar import monthrange
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ..shared.cells import is_age_group, is_any_total, is_unknown_period, kind
-from ..shared.request import Refusal, Request, listing
+from ..shared.request import Refusal, listing
 from ..shared.stamps import stamp, unit_of
 from ..shared.vocabulary import fold, mentions, says
 from .table import SAMPLE, Table, successive
@@ -19,52 +18,41 @@ from .time_columns import choose_time_columns
 _MOST_IN_A_YEAR = {"week": 53, "fortnight": 27, "month": 12}
 
 
-@dataclass
-class Layout:
-    """The part that each column plays."""
-
-    down: dict[str, str]  # Columns that name each row's period, with the unit of bare numbers.
-    across: dict[str, str]  # Columns whose heading is a period, likewise.
-    numeric: list[str]  # The other columns of numbers.
-    keys: list[str]  # Columns of text: places, age groups, remarks.
-    other_times: list[str]  # Columns of periods that are not the time axis.
-
-
-def find_layout(table: Table, request: Request) -> Layout:
+def find_layout(table: Table) -> None:
     """Tell the columns of periods from those of counts and of labels."""
     cells = table.cells
     for name in cells.columns:
         if mentions("age", name):
             cells[name] = cells[name].map(_mended_ages(cells[name].unique(), table.notes))
-    units, numeric, keys = _sort_columns(table, request)
+    units = _sort_columns(table)
     for name in [name for name in units if _holds_counts_after_all(cells, name, units)]:
         del units[name]
-        numeric = [other for other in cells.columns if other in (name, *numeric)]
-    down = choose_time_columns(table, units, request)
-    other_times = [name for name in units if name not in down]
-    for name in keys:  # A DataFrame's missing label answers to NA.
+        table.numeric = [other for other in cells.columns if other in (name, *table.numeric)]
+    table.down = choose_time_columns(table, units)
+    table.other_times = [name for name in units if name not in table.down]
+    for name in table.keys:  # A DataFrame's missing label answers to NA.
         cells[name] = cells[name].mask(cells[name] == "<NA>", "NA")
-    _fill_merged_labels(table, down, keys)
-    if across := _headings_in_time(table, down, numeric, request):
-        numeric = [name for name in numeric if name not in across]
-        return Layout(down, across, numeric, keys, other_times)
-    down = down or _unreadable_labels(table, keys, request)
-    mended = _mended_ages(numeric, table.notes)
-    table.cells = cells.rename(columns=mended)
-    keys = [name for name in keys if name not in down]
-    return Layout(down, {}, list(mended.values()), keys, other_times)
+    _fill_merged_labels(table)
+    table.across = _headings_in_time(table)
+    if table.across:
+        table.numeric = [name for name in table.numeric if name not in table.across]
+        return
+    table.down = table.down or _unreadable_labels(table)
+    table.keys = [name for name in table.keys if name not in table.down]
+    mended = _mended_ages(table.numeric, table.notes)
+    table.cells, table.numeric = cells.rename(columns=mended), list(mended.values())
 
 
-def _sort_columns(table: Table, request: Request) -> tuple[dict[str, str], list[str], list[str]]:
-    """The columns of periods with their units, those of numbers, and those of text."""
-    cells, asked_for = table.cells, set(map(fold, request.column))
+def _sort_columns(table: Table) -> dict[str, str]:
+    """List the table's columns of numbers and of text, and return the others with their units."""
+    cells, asked_for = table.cells, set(map(fold, table.request.column))
     # Under `This week`, `Confirmed` is still a count.
     qualified = {
         name
         for lower, name in table.lower_names.items()
         if name != lower and not (unit_of(lower) or stamp(name))
     }
-    units, numeric, keys = {}, [], []
+    units = {}
     for name in cells.columns:
         values = [v for v in cells[name].unique()[:SAMPLE] if kind(v) and not is_any_total(v)]
         has_towns = not unit_of(name) and _months_are_towns(values)
@@ -73,15 +61,14 @@ def _sort_columns(table: Table, request: Request) -> tuple[dict[str, str], list[
             tally["text"] += tally.pop("time")
         usual = max(("count", "time", "text"), key=tally.__getitem__) if values else ""
         holds_counts = fold(name) in asked_for or says("cases", name) or stamp(name, "index")
-        is_first = name == cells.columns[0]
-        unit = "" if holds_counts or name in qualified else _unit(name, values, is_first, request)
+        unit = "" if holds_counts or name in qualified else _unit(name, values, table)
         if usual == "time" or (unit and (usual == "count" or tally["time"])):
-            units[name] = unit or request.period or ""
+            units[name] = unit or table.request.period or ""
         elif usual == "count" or holds_counts:
-            numeric.append(name)
+            table.numeric.append(name)
         else:
-            keys.append(name)
-    return units, numeric, keys
+            table.keys.append(name)
+    return units
 
 
 def _months_are_towns(labels: Iterable[str]) -> bool:
@@ -90,11 +77,11 @@ def _months_are_towns(labels: Iterable[str]) -> bool:
     return len(periods) == 1 and says("also_towns", periods[0])
 
 
-def _unit(heading: str, values: list[str], first: bool, request: Request) -> str:
+def _unit(heading: str, values: list[str], table: Table) -> str:
     """The unit of time of a column's bare numbers, if it has one."""
     unit = unit_of(heading)
     is_a_year = [bool(re.fullmatch(r"\d{4}", value) and stamp(value)) for value in values]
-    if first and not unit and all(is_a_year) and successive(values):
+    if heading == table.cells.columns[0] and not unit and all(is_a_year) and successive(values):
         return "year"
     if not unit or not values:
         return unit
@@ -108,7 +95,7 @@ def _unit(heading: str, values: list[str], first: bool, request: Request) -> str
     if unit == "index" and any(is_a_year) and all(map(stamp, values)):
         return "year"
     if unit in ("index", "date") and all(len(value) == 6 for value in values):
-        return request.period or "date"  # 201901 may be a month or a week.
+        return table.request.period or "date"  # 201901 may be a month or a week.
     if unit != "index" and all(re.fullmatch(r"[2-6]\d{4}", value) for value in values):
         return "date"  # A spreadsheet's serial numbers.
     return unit
@@ -153,9 +140,9 @@ def _holds_counts_after_all(cells: pd.DataFrame, name: str, units: dict[str, str
     return len(beyond) > len(numbers) / 5 and len(set(np.diff(numbers))) > 1
 
 
-def _fill_merged_labels(table: Table, down: dict[str, str], keys: list[str]) -> None:
+def _fill_merged_labels(table: Table) -> None:
     """A place may be written once, beside its first row, as merged cells leave it."""
-    cells = table.cells
+    cells, down, keys = table.cells, table.down, table.keys
     sparse = [name for name in keys if cells[name].iloc[0] and (cells[name] == "").mean() >= 0.5]
     if not sparse:
         return
@@ -179,10 +166,10 @@ def _fill_merged_labels(table: Table, down: dict[str, str], keys: list[str]) -> 
         table.notes.append(f"An empty cell under {listing(merged)} repeats the label above it.")
 
 
-def _unreadable_labels(table: Table, keys: list[str], request: Request) -> dict[str, str]:
+def _unreadable_labels(table: Table) -> dict[str, str]:
     """A column that names each row unreadably. Such rows must not pass for undated ones."""
-    selected_by = [table.named(name, "--where") for name in request.where]
-    candidates = [name for name in keys if name not in selected_by]
+    selected_by = [table.named(name, "--where") for name in table.request.where]
+    candidates = [name for name in table.keys if name not in selected_by]
     named = [name for name in candidates if unit_of(name) and table.cells[name].any()]
     unique = [
         name for name in candidates if table.cells[name].all() and table.cells[name].is_unique
@@ -190,11 +177,10 @@ def _unreadable_labels(table: Table, keys: list[str], request: Request) -> dict[
     return dict.fromkeys((named + unique)[:1], "")
 
 
-def _headings_in_time(
-    table: Table, down: dict[str, str], numeric: list[str], request: Request
-) -> dict[str, str]:
+def _headings_in_time(table: Table) -> dict[str, str]:
     """The columns that are periods, if time runs across the table."""
-    cells = table.cells
+    request = table.request
+    cells, down, numeric = table.cells, table.down, table.numeric
     corner = "" if down else unit_of(cells.columns[0])
     unit = request.period or corner or ("index" if sum(map(str.isdecimal, numeric)) > 1 else "")
     units = {name: "" if len(name) == 4 else unit for name in numeric}  # 2019 is always a year.

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from ..shared.cells import is_blank, is_dash, is_not_reported
-from ..shared.request import Request
 from ..shared.vocabulary import fold, without_footnote
 from .table import Table
 
@@ -27,11 +26,11 @@ class Numbers(NamedTuple):
     assumed: list[str]
 
 
-def read_numbers(cells: pd.DataFrame, table: Table, request: Request) -> Numbers:
+def read_numbers(cells: pd.DataFrame, table: Table) -> Numbers:
     readings = {cell: _readings(cell) for cell in pd.unique(cells.to_numpy().ravel())}
     # The caller names the decimal mark, or a cell that only one mark fits shows it.
     shown = {mark for found in readings.values() if len(found) == 1 for mark in found}
-    mark = request.decimal or (shown.pop() if len(shown) == 1 else None)
+    mark = table.request.decimal or (shown.pop() if len(shown) == 1 else None)
     # Otherwise the language's own mark for thousands is trusted, unless every count ends in 000.
     trusted = any(any(r.values()) and not re.search("[.,]000$", c) for c, r in readings.items())
     values, flaws = {}, {}
@@ -48,10 +47,10 @@ def read_numbers(cells: pd.DataFrame, table: Table, request: Request) -> Numbers
                 flaws[cell] = "may be {:g} or {:g}; give --decimal point|comma".format(*options)
         elif options:
             value = options[0]
-            if request.decimal not in (None, *found):
-                flaws[cell] = f"has no decimal {request.decimal}; leave out --decimal"
+            if table.request.decimal not in (None, *found):
+                flaws[cell] = f"has no decimal {table.request.decimal}; leave out --decimal"
         else:
-            value, flaw = _without_digits(cell, table, request)
+            value, flaw = _without_digits(cell, table)
             if flaw:
                 flaws[cell] = flaw
         values[cell] = np.nan if cell in flaws else value
@@ -66,16 +65,16 @@ def _readings(cell: str) -> dict[str, float]:
     return {m: float(re.sub("[, ']", "", t)) for m, t in texts.items() if _NUMBER.fullmatch(t)}
 
 
-def _without_digits(cell: str, table: Table, request: Request) -> tuple[float, str]:
+def _without_digits(cell: str, table: Table) -> tuple[float, str]:
     """The value of a cell that is no number, and its flaw if it has one."""
-    if is_blank(cell) and request.blank == "zero":
+    if is_blank(cell) and table.request.blank == "zero":
         return 0, ""
     if is_not_reported(cell):
         return np.nan, ""
     if is_dash(cell):
-        if request.absent == "missing":
+        if table.request.absent == "missing":
             return np.nan, ""
-        if request.absent or table.habits["dash_is_zero"]:
+        if table.request.absent or table.habits["dash_is_zero"]:
             return 0, ""
         return np.nan, "may be zero or not reported; give --absent zero|missing"
     if cell.startswith("="):

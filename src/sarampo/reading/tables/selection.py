@@ -7,9 +7,8 @@ from difflib import get_close_matches
 import pandas as pd
 
 from ..shared.cells import is_any_total, names_cases_alone
-from ..shared.request import Misfit, Refusal, Request, listing
+from ..shared.request import Misfit, Refusal, listing
 from ..shared.vocabulary import fold, mentions, plain, says, without_footnote, words
-from .layout import Layout
 from .numbers import read_numbers
 from .table import Table
 from .totals import false_totals
@@ -19,10 +18,10 @@ _MOST_CATEGORIES = 20
 _AGE_BAND = rf"\b\d\d?( ?(-|{words('range_links')}) ?| )\d\d?\b|(<|>|{words('under')}) ?\d|\d ?\+"
 
 
-def select_rows(table: Table, request: Request) -> pd.DataFrame:
+def select_rows(table: Table) -> pd.DataFrame:
     """The rows that `where` asks for. TABNET's `355030 SAO PAULO` answers to either half."""
     rows = table.cells
-    for name, wanted in request.where.items():
+    for name, wanted in table.request.where.items():
         column = rows[table.named(name, "--where")]
         spellings: dict[str, list[str]] = {}
         for cell in column.unique():
@@ -32,7 +31,7 @@ def select_rows(table: Table, request: Request) -> pd.DataFrame:
         for value in wanted:
             if plain(value) in spellings:
                 continue
-            if request.line_list and len(spellings) > min(_MOST_CATEGORIES, len(column) / 2):
+            if table.request.line_list and len(spellings) > min(_MOST_CATEGORIES, len(column) / 2):
                 raise Refusal(f"No row has {name} = {value!r}; check the spelling in --where.")
             near = [spellings[s][0] for s in get_close_matches(plain(value), spellings, 5, 0)]
             raise Refusal(f"No row has {name} = {value!r}; --where can take {listing(near)}.")
@@ -49,19 +48,17 @@ def one_spelling(labels: "pd.Series[str]", form: Callable[[str], str] = plain) -
     return labels.map(dict(zip(distinct, names, strict=True)))
 
 
-def series_labels(
-    rows: pd.DataFrame, name: str, table: Table, layout: Layout, request: Request
-) -> "pd.Series[str]":
+def series_labels(rows: pd.DataFrame, name: str, table: Table) -> "pd.Series[str]":
     """The labels for ``--by``. Two spellings that each have a row for one period are two things.
 
     So are Ipirá and Ipira, except in running totals: one that is split is counted twice.
     """
-    labels = one_spelling(rows[name], plain if request.cumulative else _with_accents)
+    labels = one_spelling(rows[name], plain if table.request.cumulative else _with_accents)
     written = rows[name]
-    if request.add:  # The rows may be parts of one place, so only accents make another.
+    if table.request.add:  # The rows may be parts of one place, so only accents make another.
         has_other_accents = written.map(without_footnote).str.lower() != labels.str.lower()
         written = written.where(has_other_accents, labels)
-    slots = rows[list(layout.down)].assign(**{name: labels})
+    slots = rows[list(table.down)].assign(**{name: labels})
     repeated = slots.duplicated() & ~slots.assign(written=written).duplicated()
     labels = labels.mask(labels.isin(labels[repeated]), written)
     spellings = rows[name].groupby(labels).nunique()
@@ -77,15 +74,16 @@ def _with_accents(label: str) -> str:
     return without_footnote(label).lower().replace("_", " ").strip(" .")
 
 
-def count_columns(table: Table, layout: Layout, request: Request) -> list[str]:
-    if layout.across:
+def count_columns(table: Table) -> list[str]:
+    request = table.request
+    if table.across:
         if request.column:
             raise Refusal("The periods run across this file; use --where or --by, not --column.")
-        return list(layout.across)
-    taken = {fold(name) for name in [*request.where, *layout.down, request.by or ""]}
-    names = [name for name in layout.numeric if fold(name) not in taken]
+        return list(table.across)
+    taken = {fold(name) for name in [*request.where, *table.down, request.by or ""]}
+    names = [name for name in table.numeric if fold(name) not in taken]
     if list(request.column) == ["*"]:
-        chosen = _all_but_totals(names, table, request)
+        chosen = _all_but_totals(names, table)
     elif request.column:
         chosen = list(dict.fromkeys(table.named(name, "--column") for name in request.column))
     else:
@@ -106,9 +104,9 @@ def count_columns(table: Table, layout: Layout, request: Request) -> list[str]:
     return chosen
 
 
-def _all_but_totals(names: list[str], table: Table, request: Request) -> list[str]:
+def _all_but_totals(names: list[str], table: Table) -> list[str]:
     parts = [n for n in names if may_count_cases(n) and not mentions("running_total", n)]
-    series = read_numbers(table.cells[parts], table, request).values.T
+    series = read_numbers(table.cells[parts], table).values.T
     is_a_place = false_totals(series, series.index.to_frame(), series[[]], table).any(axis=1)
     return [name for name in names if is_a_place.get(name) or not is_any_total(name)] or names
 

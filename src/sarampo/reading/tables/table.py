@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..shared.balance import Balance
 from ..shared.cells import is_any_total, kind
 from ..shared.request import Misfit, Refusal, Request, listing
 from ..shared.stamps import stamp, unit_of
@@ -26,18 +27,32 @@ class Table:
 
     ``flaws`` has a message for each line that is broken, to be given only if that line is used.
     Where the headings take two rows, ``lower_names`` leads from the lower row's to the whole ones.
-    The steps add ``notes`` for the user, and settle the system of ``weeks`` if nobody named one.
+    The steps add ``notes`` for the user, enter what they set aside in the ``balance``, and settle
+    the system of ``weeks`` if the ``request`` names none.
     """
 
     cells: pd.DataFrame
     title: list[str]
     language: str
+    request: Request
     weeks: str | None
     notes: list[str] = field(default_factory=list)
     tabnet: bool = False
     flaws: dict[int, str] = field(default_factory=dict)
     lower_names: dict[str, str] = field(default_factory=dict)
     has_totals: bool = False
+    balance: Balance = field(default_factory=Balance)
+
+    # The layout. Periods run down some columns or across others, each with a unit for bare numbers.
+    down: dict[str, str] = field(default_factory=dict)
+    across: dict[str, str] = field(default_factory=dict)
+    numeric: list[str] = field(default_factory=list)  # The other columns of numbers.
+    keys: list[str] = field(default_factory=list)  # Columns of text: places, age groups, remarks.
+    other_times: list[str] = field(default_factory=list)  # Periods that are not the time axis.
+
+    @property
+    def time_headings(self) -> str:
+        return " ".join(self.down or self.cells.columns[:1])
 
     @property
     def habits(self) -> dict[str, Any]:
@@ -84,7 +99,7 @@ def find_table(rows: Rows, request: Request) -> Table:
     note = f"Read lines {body[0]} to {body[-1]}{headings}{style if tabnet else ''}."
     written = {name: lower[i] for name, i in zip(names, used, strict=True) if lower[i]}
     lower_names = dict(zip(distinct_names(written.values()), written, strict=True))
-    return Table(cells, title, language, request.weeks, [note], tabnet, flaws, lower_names)
+    return Table(cells, title, language, request, request.weeks, [note], tabnet, flaws, lower_names)
 
 
 def distinct_names(headings: Iterable[str]) -> list[str]:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from ..shared.request import Refusal, Request, listing
+from ..shared.request import Refusal, listing
 from ..shared.stamps import Stamp, stamp, unit_of
 from ..shared.vocabulary import fold, mentions
 from ..shared.window import rough_day
@@ -14,13 +14,13 @@ _PARTS_OF_A_YEAR = ("week", "fortnight", "month")
 Parts = dict[str, list[str]]
 
 
-def choose_time_columns(table: Table, units: dict[str, str], request: Request) -> dict[str, str]:
+def choose_time_columns(table: Table, units: dict[str, str]) -> dict[str, str]:
     """One column of dates, or else at most one each of years, months, weeks and days."""
     if "month" in units.values():  # Beside a month, a `date` of 27 is the day.
         days = [n for n in units if units[n] == "date" and table.cells[n].str.len().max() <= 2]
         units = units | dict.fromkeys(days, "day")
-    if request.time:
-        return _named_by_the_user(table, units, request)
+    if table.request.time:
+        return _named_by_the_user(table, units)
     stamps = {
         name: [s for value in table.cells[name].unique()[:SAMPLE] if (s := stamp(value, unit))]
         for name, unit in units.items()
@@ -36,13 +36,13 @@ def choose_time_columns(table: Table, units: dict[str, str], request: Request) -
     return {name: units[name] for name in chosen}
 
 
-def _named_by_the_user(table: Table, units: dict[str, str], request: Request) -> dict[str, str]:
+def _named_by_the_user(table: Table, units: dict[str, str]) -> dict[str, str]:
     """Under a heading in an unknown language, years show by their look, and the rest by period."""
     chosen = {}
-    for name in (table.named(name, "--time") for name in request.time):
+    for name in (table.named(name, "--time") for name in table.request.time):
         found = {s.unit for cell in table.cells[name].unique() if (s := stamp(cell))}
-        is_a_year = found == {"year"} and len(request.time) > 1
-        chosen[name] = "year" if is_a_year else units.get(name) or request.period or "index"
+        is_a_year = found == {"year"} and len(table.request.time) > 1
+        chosen[name] = "year" if is_a_year else units.get(name) or table.request.period or "index"
     if len(set(chosen.values())) < len(chosen):
         raise Refusal(
             f"Two of {listing(chosen)} seem to give the same part of a date; head them year, "

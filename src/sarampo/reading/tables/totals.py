@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ..shared.cells import is_any_total
-from ..shared.request import Refusal, Request
+from ..shared.request import Refusal
 from ..shared.stamps import stamp
 from ..shared.vocabulary import fold, mentions, says, without_footnote, words
-from .layout import Layout
 from .numbers import read_numbers
 from .table import Table
 
@@ -19,61 +18,55 @@ NEARLY_ALL = 0.95
 _AGREE = "The counts add up to the file's own totals."
 
 
-def check_total_column(
-    values: pd.DataFrame, table: Table, layout: Layout, request: Request
-) -> dict[int, str]:
+def check_total_column(values: pd.DataFrame, table: Table) -> dict[int, str]:
     """A message for each line whose Total is not the sum of the periods or groups beside it."""
     rows = table.cells.loc[values.index]
     flaws: dict[int, str] = {}
     # A total with a footnote may differ from the sum for the reason given there.
-    unmarked = [name for name in layout.numeric if name == without_footnote(name)]
+    unmarked = [name for name in table.numeric if name == without_footnote(name)]
     for name in (name for name in unmarked if says("total", name)):
-        if layout.across:
-            total = read_numbers(rows[[*values, name]], table, request).values[name]
+        if table.across:
+            total = read_numbers(rows[[*values, name]], table).values[name]
             wrong = _mismatches(total, values.sum(axis=1, skipna=False), "mend it", table)
-            _judge_total_over_time(wrong, table, request)
-        elif list(values) == [name] and not request.column:
-            others = [other for other in layout.numeric if not is_any_total(other)]
+            _judge_total_over_time(wrong, table)
+        elif list(values) == [name] and not table.request.column:
+            others = [other for other in table.numeric if not is_any_total(other)]
             if all(mentions("not_cases", other) for other in others):
                 continue
-            parts = read_numbers(rows[others], table, request).values
+            parts = read_numbers(rows[others], table).values
             sums = parts.sum(axis=1, min_count=max(len(others), 1))
             flaws |= _mismatches(values[name], sums, "choose the counts with --column", table)
     return flaws
 
 
-def without_totals(
-    values: pd.DataFrame, table: Table, layout: Layout, request: Request
-) -> pd.DataFrame:
+def without_totals(values: pd.DataFrame, table: Table) -> pd.DataFrame:
     """Check the rows of totals; return the totals over places or else the parts, never both."""
     rows = table.cells.loc[values.index]
-    chosen = {fold(name) for name in request.where}
-    labels = rows[[name for name in [*layout.down, *layout.keys] if fold(name) not in chosen]]
+    chosen = {fold(name) for name in table.request.where}
+    labels = rows[[name for name in [*table.down, *table.keys] if fold(name) not in chosen]]
     is_total = labels.map(is_any_total).astype(bool)
-    keys = [name for name in layout.keys if name in is_total]
-    is_total[keys] &= ~false_totals(values, labels[keys], rows[list(layout.down)], table)
+    keys = [name for name in table.keys if name in is_total]
+    is_total[keys] &= ~false_totals(values, labels[keys], rows[list(table.down)], table)
     is_total = is_total.loc[:, ~is_total.all()]
     units = rows[[]].copy()  # The unit of each label of time, or "" where it names no period.
-    for name, unit in layout.down.items():
+    for name, unit in table.down.items():
         units[name] = [s.unit if (s := stamp(cell, unit)) else "" for cell in rows[name]]
     # TABNET puts a region over its states, marked "..", and a year over its months.
     indented = rows.iloc[:, 0].str.startswith("..")
-    regions = ~indented & indented.shift(-1, fill_value=False) & (rows.columns[0] in layout.keys)
+    regions = ~indented & indented.shift(-1, fill_value=False) & (rows.columns[0] in table.keys)
     years = (units == "year").all(axis=1) & bool((~units.isin(["year", ""])).any(axis=None))
-    grand = is_total.any(axis=1) & ((units == "").any(axis=1) | (not layout.down))
+    grand = is_total.any(axis=1) & ((units == "").any(axis=1) | (not table.down))
     if grand.any():
-        _check_total_rows(
-            values[grand], values[~is_total.any(axis=1) & ~regions & ~years], table, request
-        )
-    rows = rows[~regions & ~(grand & bool(layout.down))]
-    if layout.down and not rows.duplicated(list(layout.down)).any():
+        _check_total_rows(values[grand], values[~is_total.any(axis=1) & ~regions & ~years], table)
+    rows = rows[~regions & ~(grand & bool(table.down))]
+    if table.down and not rows.duplicated(list(table.down)).any():
         return rows
-    for name in (name for name in layout.keys if name in is_total):
+    for name in (name for name in table.keys if name in is_total):
         whole = rows[name].map(lambda cell: says("total", cell)) & is_total[name][rows.index]
-        if fold(name) != fold(request.by or "") and whole.any():
+        if fold(name) != fold(table.request.by or "") and whole.any():
             table.notes.append(f"Took the rows where {name!r} is {rows[name][whole].iloc[0]!r}.")
             parts = values.loc[rows.index[~is_total[name][rows.index]]]
-            groupings = [list(layout.down), *([key] for key in layout.keys if key != name)]
+            groupings = [list(table.down), *([key] for key in table.keys if key != name)]
             missed = _in_no_total(rows, values.loc[rows.index[whole]], parts, groupings)
             rows = rows[whole | rows.index.isin(missed)]
         else:
@@ -150,9 +143,7 @@ def _in_no_total(
     return lines
 
 
-def _check_total_rows(
-    totals: pd.DataFrame, parts: pd.DataFrame, table: Table, request: Request
-) -> None:
+def _check_total_rows(totals: pd.DataFrame, parts: pd.DataFrame, table: Table) -> None:
     sums = parts.sum(skipna=False)
     if totals.sum().equals(sums):  # Subtotals, with no grand total after them.
         totals = totals.cumsum()
@@ -160,13 +151,13 @@ def _check_total_rows(
         wrong = _mismatches(
             totals[name].tail(1), sums[name], "mend it, or delete the totals", table
         )
-        _judge_total_over_time(wrong, table, request)
+        _judge_total_over_time(wrong, table)
     table.has_totals = True
 
 
-def _judge_total_over_time(wrong: dict[int, str], table: Table, request: Request) -> None:
+def _judge_total_over_time(wrong: dict[int, str], table: Table) -> None:
     """Such a total cannot say which period is wrong, so it may be one that was not asked for."""
-    if wrong and request.start is None and request.end is None:
+    if wrong and table.request.start is None and table.request.end is None:
         raise Refusal(next(iter(wrong.values())))
     if wrong:
         finding = next(iter(wrong.values())).partition(";")[0]
