@@ -39,6 +39,8 @@ REFUSED = [
     ("id,onset|1,2025-01-05|2,2025-01-07", {"line_list": True, "absent": "missing"}, "--absent"),
 ]
 NOTED = [
+    ("name,Number,onset|Ann,104,2019-03-01|Bo,87,2019-03-02|Cy,131,2019-03-04", {}, "--line-list"),
+    ("id,onset,weight|1,2019-03-01,14|2,2019-03-02,9|3,2019-03-04,31", {}, "--line-list"),
     ("id,onset,classification|1,2025-01-05,yes|2,2025-01-05,no", {"line_list": True}, "whatever their 'classification'"),
     ("id,onset|1,2025-01-05|1,2025-01-05|2,2025-01-06", {"line_list": True}, "the first on line 3"),
     ("name,sex,town,onset|Ann Day,F,Ely,|Bo,M,Ely,2025-01-06", {"line_list": True}, "no date (1)"),
@@ -60,9 +62,12 @@ def test_the_serial_numbers_of_a_line_list_are_not_added(read, numbers):
     assert counts(read(text, line_list=True)) == [2, 1, 2, 1]
 
 
-def test_a_sum_of_what_may_be_serial_numbers_has_a_note(read):
+def test_counts_that_may_be_serial_numbers_are_asked_about(read):
     text = "Number,name,date|7,Ana,2024-01-01|2,Bo,2024-01-01|5,Cy,2024-01-02|1,Di,2024-01-03"
-    assert "--line-list" in " ".join(read(text, add=True).attrs["notes"])
+    with pytest.raises(Refusal, match="--line-list.*--column"):
+        read(text, add=True)
+    assert counts(read(text, line_list=True)) == [2, 1, 1]
+    assert counts(read(text, add=True, column="Number")) == [9, 5, 1]
 
 
 def test_a_line_list_names_its_strays_and_nobody_in_it(read):

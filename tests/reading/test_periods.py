@@ -33,6 +33,10 @@ READ = [
     ("period,n,week_id|2023W16,4,107235|2023W17,5,107236", {}, [4, 5]),
     ("date,fiscal_year,n|2023-10-01,2024,4|2023-10-08,2024,5", {}, [4, 5]),
     ("date,year,week,n|2022-03-06,2022,11,4|2022-03-13,2022,12,5", {}, [4, 5]),
+    # Weeks as strftime's %U numbers them, from a week 0.
+    ("week_start,year,week,n|2024-02-11,2024,06,4|2024-02-18,2024,07,5", {}, [4, 5]),
+    ("date,year,week,n|2024-01-06,2024,00,4|2024-01-07,2024,01,5", {}, [4, 5]),
+    ("date,year,week,n|2024-02-11,2024,06,4|2024-02-18,2024,07,5", {"time": "date"}, [4, 5]),
 ]
 REFUSED = [
     ("start,end,n|2019-01-06,2019-01-19,5|2019-01-13,2019-01-26,9", {}, "Line 2.*7 days apart"),
@@ -48,7 +52,7 @@ REFUSED = [
     ("date,cases|2019-01-06,5", {}, "--period"),
     ("month,cases|2019-01,5|2019-02,9|2091-03,2", {}, "Line 4.*long gap"),
     ("month,cases|2019-01,5|2019-02-14,9", {}, "Line 3.*kind of period"),
-    ("month,cases|2019-01,5|2019-02,9", {"period": "week"}, "counts by month"),
+    ("month,cases|2019-01,5|2019-02,9", {"period": "week"}, "days; leave out --period week"),
     ("month,cases|2019-01,5|2019-02,9", {"year": 2020}, "--year"),
     ("month,cases|Jan,5|Febuary,9|Mar,1", {}, "Line 3.*'Febuary'"),
     ("place,Jan,Febuary,Mar|A,1,2,3", {}, "'Febuary'"),
@@ -71,6 +75,8 @@ REFUSED = [
     ("date,n|13/01/2025,5|14/01/2025,9", {"dates": "month-first"}, "change --dates"),
     ("date;cas|08/03/2019;5|08/04/2019;20|08/05/2019;9", {}, "--dates"),
     # Columns that tell the same time must agree.
+    ("date,year,week,n|2024-02-11,2024,06,4|2024-02-18,2024,07,5", {}, "'06' under 'week' does not fit.*--time"),
+    ("week_start,year,week,n|2024-02-11,2024,05,4|2024-02-18,2024,06,5", {}, "'05' under 'week' does not fit"),
     ("date,year,week,n|2022-02-13,2022,6,3|2022-02-20,2022,7,8", {}, "'6' under 'week' does not fit.*--time"),
     ("year,month,n,entered|2017,9,2,2019-02-14|2017,10,5,2019-02-15", {}, "'2017' under 'year' does not fit.*--time"),
     ("date,month,n|01/02/2019,2,3|01/03/2019,3,8", {"dates": "month-first"}, "'2' under 'month' does not fit"),
@@ -214,6 +220,7 @@ FIRST_DAYS = [
     ("Year,Season,Week,n|2019,2018/19,30,3|2019,2018/19,31,9", {}, "2019-07-21"),
     ("Season,Week,n|2018/19,2019-W01,3|2018/19,2019-W02,9", {}, "2018-12-31"),
     ("Measles 2019|Month,n|Jan 01,3|Feb 01,9", {}, "2019-01-01"),
+    ("Measles 2019|Month,n|Jan 31,3|Feb 28,9", {}, "2019-01-01"),
     ("Year,Covered,n|2018,01/01/2018 - 31/12/2018,3|2019,01/01/2019 - 31/10/2019,9", {}, "2018-01-01"),
     ("Year,SemanaISO,n|2019,1,3|2019,2,9", {}, "2018-12-31"),
     ("Year,Week/Semaine,n|2019,1,3|2019,2,9", {}, "2018-12-30"),

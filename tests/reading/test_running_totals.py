@@ -46,8 +46,8 @@ REFUSED = [
     ("day,what,n|1,cumul,2|2,cumul,9|3,cumul,15|1,new,2", {"where": {"what": "cumul"}}, "running total"),
     ("day,n|1,2|2,6|3,12|4,0", {"counts": "cumulative"}, "Line 5.*too far for a revision"),
     ("day,n|1,2|2,15|3,11|4,6|5,3|6,1", {"counts": "cumulative"}, "--counts new"),
-    ("day,n|1,2|1,3|2,6", {"counts": "cumulative"}, r"delete one, or choose rows with --where\."),
-    ("date,n|2020-03-01 09:00,10|2020-03-01 17:00,12|2020-03-02 09:00,20|2020-03-02 17:00,22", {"counts": "cumulative", "add": True}, "two values"),
+    ("day,n|1,2|1,3|2,6", {"counts": "cumulative"}, "delete one, or choose rows with --where, or name their places"),
+    ("date,n|2020-03-01 09:00,10|2020-03-01 17:00,12|2020-03-02 09:00,20|2020-03-02 17:00,22", {"counts": "cumulative", "add": True}, "is repeated"),
     ("month,n|2019-05,10|2019-06,40|2019-07,3|2019-08,900", {"counts": "cumulative"}, "too far for a revision"),
 ]
 NOTED = [
@@ -59,6 +59,10 @@ NOTED = [
     ("day,town,n|1,A,2|2,A,6|2,B,40", {"counts": "cumulative", "add": True}, "do not all cover the same periods"),
 ]
 PLACES = [
+    ("day,area,n|1,A,3|1,B,10|2,A,5|2,B,14|3,A,9|3,B,20|4,A,11|4,B,31", {}, [13, 6, 10, 13]),
+    ("day,area,n|1,A,3|1,B,3|2,B,14|2,A,2|3,A,9|3,B,20|4,B,31|4,A,11", {}, [6, 10, 13, 13]),
+    ("day,state,county,n|1,FL,Lee,1|1,TX,Lee,20|1,TX,Clay,4|2,FL,Lee,2|2,TX,Lee,25|2,TX,Clay,6", {}, [25, 8]),
+    ("day,n|1,3|1,3|2,5|2,5|3,9|3,9", {}, [3, 2, 4]),
     ("day,area,n|1,St. Louis,30|1,Clay,1|2,St Louis,32|2,Clay,2", {}, [31, 3]),
     ("day,area,n|1,Kara,30|1,Clay,1|2,Kara North,20|2,Kara South,14|2,Clay,1", {}, [31, 4]),
     ("day,area,n|1,A,3|1,B,4|2,A and B,9", {}, [7, 2]),
@@ -101,19 +105,6 @@ def test_a_running_total_that_loses_its_accent_is_counted_once(read):
     assert read(text, by="town", counts="cumulative")["Belém"].tolist() == [3, 4, 5, 1]
 
 
-@each(
-    [
-        ("day,n|1,3|1,10|2,5|2,14|3,9|3,20|4,11|4,31", {}, [13, 6, 10, 13]),
-        ("day,n|1,3|1,3|2,14|2,2|3,9|3,20|4,31|4,11", {}, [6, 10, 13, 13]),
-        ("day,county,n|1,Lee,1|1,Lee,20|1,Clay,4|2,Lee,2|2,Lee,25|2,Clay,6|3,Lee,4|3,Lee,26|3,Clay,9", {}, [25, 8, 6]),
-        ("date,n|2024-01-01,3|2024-01-01,10|2024-01-02,5|2024-01-02,14|2024-01-03,9|2024-01-03,20|2024-01-04,11|2024-01-04,31", {"start": "2024-01-03"}, [10, 13]),
-        ("day,n|1,3|1,3|2,5|2,5|3,9|3,9", {}, [3, 2, 4]),
-    ],
-)  # fmt: skip
-def test_running_totals_with_no_label_of_their_own(read, text, options, expected):
-    assert counts(read(text, counts="cumulative", add=True, **options)) == expected
-
-
 @pytest.mark.parametrize(
     "text",
     [
@@ -121,10 +112,13 @@ def test_running_totals_with_no_label_of_their_own(read, text, options, expected
         "day,n|1,3|1,5|2,4|2,9|3,12|3,14|4,14|4,20",  # The same, with a revision.
         "day,n|1,3|2,9|2,8|3,12|4,14",  # One correction.
         "day,n|1,3|1,10|2,5|2,14|3,9|3,20|4,NA|4,31",  # Nothing says whose total is missing.
+        "day,n|1,3|1,10|2,5|2,14|3,9|3,20|4,11|4,31",  # Two places, with no names.
+        "day,n|1,3|1,3|2,14|2,2|3,9|3,20|4,31|4,11",  # The same, in any order.
+        "day,county,n|1,Lee,1|1,Lee,20|1,Clay,4|2,Lee,2|2,Lee,25|2,Clay,6",  # Two with one name.
     ],
 )
-def test_several_bulletins_in_a_period_are_not_added(read, text):
-    with pytest.raises(ValueError, match="two values"):
+def test_totals_that_no_label_tells_apart_are_not_added(read, text):
+    with pytest.raises(ValueError, match="is repeated"):
         read(text, counts="cumulative", add=True)
 
 

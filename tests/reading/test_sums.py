@@ -42,6 +42,10 @@ READ = [
     ("year,quarter,n|2018,Q1,3|2018,Q2,1|2019,Q1,9|2019,Q2,5", {"time": "year", "add": True}, [4, 14]),
     ("date,epiweek,n|13/01/2019,201903,3|14/01/2019,201903,1|20/01/2019,201904,9", {"time": "epiweek", "add": True}, [4, 9]),
     ("year,age,n|2017,0-4,9|2017,5+,4|2018,<1,6|2018,1-4,11|2018,5+,3", {"add": True}, [13, 20]),
+    ("year,bulan,n|2021,Januari,2|2021,Februari,5", {"time": "year", "add": True}, [7]),
+    ("year,bulan,n|2021,Januari,2|2021,Februari,5|2022,Januari,1", {"where": {"year": 2021}, "add": True}, [7]),
+    ("year,bulan,n|2021,1,2|2021,2,5", {"time": ["year", "bulan"], "period": "month"}, [2, 5]),
+    ("week,status,n|1,suspected,10|1,confirmed,4", {"add": True}, [14]),
 ]
 REFUSED = [
     ("uf,Jan,Feb|Brasil,5,3|SP,4,1|RJ,1,2", {"add": True}, "'Brasil'.*twice"),
@@ -56,7 +60,8 @@ REFUSED = [
     ("month,cases,deaths|Jan,4,1|Feb,3,0", {"add": True, "column": "*"}, "'deaths'"),
     ("month,South,a,b,c|Jan,33,20,13,1|Feb,81,31,50,4|Mar,66,42,24,9", {"add": True, "column": "*"}, "'South' is the sum"),
     ("year,epi,cases|2024,1,5|2024,2,9|2025,1,4|2025,2,1", {"add": True}, "'epi'.*looks like time"),
-    ("year,epi,cases|2024,1,5|2024,2,9|2025,1,4|2025,2,1", {}, r"differ in 'epi'; choose with --where\."),
+    ("year,bulan,cases|2021,1,2|2021,2,5", {"add": True}, "the same 'year'.*--time"),
+    ("year,epi,cases|2024,1,5|2024,2,9|2025,1,4|2025,2,1", {}, "'epi' has several values.*VALUE, or keep"),
     ("year,month,week,cases|2025,1,1,5|2025,1,2,9|2025,2,1,2|2025,2,2,1", {"add": True}, "'2' under 'month' does not fit"),
     ("week,variable,n|1,confirmed,10|1,imported,4", {"add": True}, "different measures"),
     ("week,what,n|1,cases,10|1,Resident population,4000", {"add": True}, "different measures"),
@@ -81,14 +86,15 @@ REFUSED = [
     ("year,item,n|2018,Number of cases,3|2018,MCV1 coverage,91", {"add": True}, "different measures"),
     ("year,item,n|2018,Rubella cases,30|2018,Hospitalised,4", {"add": True}, "may overlap"),
     # No time axis, no sum.
+    ("year,bulan,n|2021,Januari,2|2021,Februari,5", {"add": True}, "the same 'year'.*--time"),
     ("ward,n|A,4|A,1|B,3|B,2", {"period": "day", "add": True}, "no time axis.*--time"),
     ("rok,tydzien,n|2024,1,4|2024,1,1|2024,2,3", {"period": "week", "column": "n", "add": True}, "no time axis.*--time"),
     ("extracted,ward,n|2024-05-01,A,4|2024-05-01,B,1", {"period": "week", "add": True}, "no time axis.*--time"),
 ]
 NOTED = [
-    ("week,status,n|1,suspected,10|1,confirmed,4", {"add": True}, "taken to share no case"),
+    ("week,status,n|1,suspected,10|1,confirmed,4", {"add": True}, "'suspected' may overlap"),
     ("day,town,n|1,A,3|1,A,3|1,B,1|2,A,5", {"add": True}, "the first on line 3"),
-    ("year,bulan,n|2021,Januari,2|2021,Februari,5", {"add": True}, "all of one period; --time"),
+    ("year,county,n|2021,Lee,2|2021,Clay,5", {"add": True}, "all of one period; --time"),
 ]
 GROUPS = [
     ("school", "All Saints", "Bethel"),

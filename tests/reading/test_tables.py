@@ -52,10 +52,12 @@ READ = [
     (",This week,,Year to date,|Week,Confirmed,Suspected,Confirmed,Suspected|1,3,1,3,1|2,9,5,12,6", {"column": "Confirmed"}, [3, 9]),
     ("Ano;Mês;Casos|2017;12;2|2018;1;1|2019;1;4", {"absent": "zero"}, [2, 1, *[0] * 11, 4]),
     ('Fecha,Confirmados|2019-01-06,"1,240"|2019-01-13,830', {}, [1240, 830]),
-    ("Datum,Fälle|3/1/2019,3|3/2/2019,9|3/3/2019,2", {}, [3, 9, 2]),
+    ("Datum,Fälle|3/1/2019,3|3/2/2019,9|3/3/2019,2", {"dates": "month-first"}, [3, 9, 2]),
+    ("Monat,Fälle|1/1/2019,3|2/1/2019,9|3/1/2019,2", {"end": "2019-02"}, [3, 9]),
     (TABNET.format(2019) + "Mês;Casos|Jan;4|Fev;-|Mar;1", {"absent": "missing"}, [4, None, 1]),
 ]
 REFUSED = [
+    ("Datum,Fälle|3/1/2019,3|3/2/2019,9|3/3/2019,2", {}, "--dates"),
     ("x;casos|13/01 a 19/01;9|06/01 a 12/01;5", {"period": "week"}, "Line 2.*has no year"),
     ("Sarampo 2019|Data;Casos|06/01;5|13/01;9|20/01;dois", {}, "Line 5: 'dois'"),
     ("Mês;Incidência|Jan;5|Fev;9", {}, "--column"),

@@ -6,7 +6,7 @@ or from probable to confirmed. A *level* is a place's total at one bulletin.
 
 import pandas as pd
 
-from ..shared.request import Refusal, listing
+from ..shared.request import listing
 from ..shared.vocabulary import mentions
 from .new_cases import LARGE_FALL_TO_ZERO, collapses, years_of
 
@@ -20,7 +20,6 @@ def one_total(entries: pd.DataFrame, periods: pd.DataFrame, notes: list[str]) ->
     ``entries`` are those of one series, each with the name of its ``place``. The result also has a
     ``line`` and a ``label``, for messages.
     """
-    _refuse_repeats(entries)
     entries = entries.dropna(subset="value").sort_values("position")
     if entries.empty:
         return entries
@@ -38,17 +37,6 @@ def one_total(entries: pd.DataFrame, periods: pd.DataFrame, notes: list[str]) ->
         for _, part in levels.groupby(starts_again.cumsum())
     ]
     return totals.assign(value=pd.concat(sums), starts_again=starts_again)
-
-
-def _refuse_repeats(entries: pd.DataFrame) -> None:
-    is_repeated = entries.duplicated(["position", "place"], keep=False)
-    if is_repeated.any():
-        _, same = next(iter(entries[is_repeated].groupby(["position", "place"])))
-        raise Refusal(
-            f"The running total has two values for {same['label'].iloc[0]!r}, on lines "
-            f"{same['line'].iloc[0]} and {same['line'].iloc[1]}; delete one, or if they are two "
-            "places, name them in a column."
-        )
 
 
 def _without_false_zeros(entries: pd.DataFrame) -> pd.DataFrame:

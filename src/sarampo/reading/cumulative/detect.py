@@ -4,11 +4,15 @@ The new cases of a growing outbreak rise too. So only strong evidence stops the 
 question, and weaker evidence gives a note.
 """
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from ..shared.request import Refusal, listing
-from .new_cases import EARLY_SHARE, LARGE_FALL_TO_ZERO, Array
+from ..shared.vocabulary import fold, mentions, words
+from ..tables.table import Table
+from .new_cases import EARLY_SHARE, LARGE_FALL_TO_ZERO, Array, years_of
 
 # Fewer counts than this may rise by chance.
 _FEWEST_TO_JUDGE = 5
@@ -20,7 +24,28 @@ _DEEPEST_DIP, _ALL_DIPS = 0.2, 0.25
 _BY_CHANCE = 0.001
 
 
-def judge_rise(
+def ask_about_running_totals(
+    entries: pd.DataFrame, by_series: pd.DataFrame, periods: pd.DataFrame, table: Table
+) -> None:
+    """Stop at a series that looks like a running total, and note those that may be one."""
+    chosen = [value for values in table.request.where.values() for value in values]
+    title = re.sub(words("until_now"), "", fold(" ".join(table.title)))
+    hinted = mentions("running_total", " ".join([title, *chosen]))
+    years = years_of(periods)
+    doubtful = []
+    for name, positions in entries[~entries["assumed"]].groupby("series", sort=False)["position"]:
+        is_written = pd.Series(by_series.index.isin(positions))
+        if _judge_rise(by_series[name], is_written, years, hinted):
+            doubtful.append(str(name))
+    if doubtful:
+        which = "" if doubtful == ["cases"] else f" of {listing(doubtful, 3)}"
+        table.notes.append(
+            f"The counts{which} rise with hardly a fall, but are read as new cases; if they are a "
+            "running total, give --counts cumulative."
+        )
+
+
+def _judge_rise(
     counts: "pd.Series[float]", is_written: "pd.Series[bool]", years: Array, hinted: bool
 ) -> bool:
     """Raise if the counts look like a running total, and otherwise say whether they may be one.
@@ -53,14 +78,6 @@ def judge_rise(
         )
     starts_again = rises_each_year and all(map(_only_dips, by_year))
     return _stays_near_its_height(known) or _hardly_falls(known) or starts_again
-
-
-def note_rise(names: list[str], notes: list[str]) -> None:
-    which = "" if names == ["cases"] else f" of {listing(names, 3)}"
-    notes.append(
-        f"The counts{which} rise with hardly a fall, but are read as new cases; if they are a "
-        "running total, give --counts cumulative."
-    )
 
 
 def _hardly_falls(known: Array) -> bool:

@@ -1,12 +1,11 @@
 """Turn a running total into new cases without losing any."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ..shared.request import Refusal
+from ..tables.table import Table
 
 Array = NDArray[np.float64]
 # A fall of at least this many cases, to less than half, is too large to be a revision.
@@ -17,31 +16,20 @@ LARGE_FALL_TO_ZERO = 5
 EARLY_SHARE = 0.01
 
 
-class NewCases(NamedTuple):
-    """``counts`` by position, the total's ``last`` value, and the position of any backlog."""
-
-    counts: Array
-    last: float
-    backlog: int | None
-
-
 def years_of(periods: pd.DataFrame) -> Array:
     """The year in which most of each period lies, or NaN if it is undated."""
     middles = periods["start"] + pd.to_timedelta(periods["days"] // 2, unit="D")
     return np.asarray(middles.dt.year, dtype=np.float64)
 
 
-def new_cases(
-    totals: pd.DataFrame, periods: pd.DataFrame, wanted: pd.Index, notes: list[str]
-) -> NewCases:
+def new_cases(totals: pd.DataFrame, periods: pd.DataFrame, wanted: pd.Index, table: Table) -> Array:
     """``totals`` is as `one_total` gives it. Those after the last ``wanted`` are unused."""
     counts = np.full(len(periods), np.nan)
     if totals.empty:
-        return NewCases(counts, 0, None)
+        return counts
     years = years_of(periods)
     position, value = totals.index.to_numpy(), totals["value"].to_numpy()
-    restarts = _restarts(totals, wanted, notes)
-    last = value[restarts - 1].sum() + value[-1]
+    restarts = _restarts(totals, wanted, table.notes)
     # One value past the end is needed if the last wanted periods fall in a gap.
     used = position.searchsorted(wanted[-1]) + 1
     days = periods["days"].to_numpy()
@@ -50,10 +38,16 @@ def new_cases(
             begin = position[part[0] - 1] + 1 if number else position[0]
             begin += (years[begin : position[part[0]]] < years[position[part[0]]]).sum()
             _refuse_a_wave(value[part][position[part] >= wanted[0]])
-            _fill(counts, days, begin, position[part], value[part], wanted, notes)
-    first = int(position[0])
-    following = counts[first + 1] / days[first + 1] if first + 1 < len(counts) else np.inf
-    return NewCases(counts, last, first if value[0] / days[first] > max(following, 0) else None)
+            _fill(counts, days, begin, position[part], value[part], wanted, table.notes)
+    last = value[restarts - 1].sum() + value[-1]
+    table.balance.held += last
+    table.balance.outside_dates += last - np.nansum(counts)
+    if last < np.nansum(counts):
+        table.notes.append(
+            "A downward revision after --to is not applied; it counts as negative outside the "
+            "dates."
+        )
+    return counts
 
 
 def share_out(total: float, weights: NDArray[np.int64]) -> Array:

@@ -32,7 +32,7 @@ def check_agreement(entries: pd.DataFrame, table: Table) -> None:
         cells = entries.assign(cell=table.cells[name][entries["line"]].to_numpy())
         for row in cells.drop_duplicates(["cell", "position"]).to_dict("records"):
             told = stamp(row["cell"], unit_of(name))
-            if told and not _agrees(told, row["stamp"], row["start"], row["days"], table.weeks):
+            if told and not _agrees(told, row["stamp"], row["start"], row["days"], table):
                 raise Refusal(
                     f"Line {row['line']}: {row['cell']!r} under {name!r} does not fit the period "
                     f"{row['label']!r}; mend it, or name only the right ones of "
@@ -50,20 +50,24 @@ def _tells_the_calendars_time(name: str, table: Table) -> bool:
     return sum(mentions(unit, name) for unit in ("day", "week", "month")) < 2
 
 
-def _agrees(told: Stamp, axis: Stamp, start: pd.Timestamp, days: int, weeks: str | None) -> bool:
+def _agrees(told: Stamp, axis: Stamp, start: pd.Timestamp, days: int, table: Table) -> bool:
     """Whether a year, month or week fits a period. Another date may be of something else."""
     if pd.isna(start) and (axis.unit, told.unit) != ("week", "month"):
         return True
     first = rough_day(axis._replace(year=2001), None) if pd.isna(start) else start.date()
     if told.unit == "week" and days == 7:
         near = [first + timedelta(3), first + timedelta(10)]  # Spreadsheets may count one ahead.
+        if mentions("beginning", table.time_headings):  # Else one behind suggests a last day.
+            near.append(first - timedelta(4))  # As strftime counts, from a week 0.
     else:
         slack = _SLACK if days < _SHORTEST_MONTH and (days > 1 or told.unit != "month") else 0
         near = [first + timedelta(n) for n in range(-slack, days + slack)]
-    return any(_falls_in(day, told, weeks) for day in near)
+    return any(_falls_in(day, told, table.weeks) for day in near)
 
 
 def _falls_in(day: date, told: Stamp, weeks: str | None) -> bool:
+    if told.unit == "week" and told.number == 0:
+        return day.month == 1
     if told.unit == "week":
         systems = [weeks] if weeks else ["cdc", "iso"]
         found = [Week.fromdate(day, system) for system in systems]

@@ -51,7 +51,10 @@ def list_entries(table: Table) -> pd.DataFrame:
 
     entries = _one_for_each_count(rows, numbers, table)
     if entries["stamp"].isna().all() and not any(map(unit_of, table.down)):
-        _refuse_as_timeless(table, entries)
+        raise Misfit(
+            f"{NO_TIME_AXIS}: no heading is a period, and nor is any label under "
+            f"{listing(table.down)}; write periods like 2019-03-31, Mar 2019 or 2019-W13."
+        )
     entries = _set_aside_unreadable(entries, table)
     if entries.empty:
         raise Misfit("The file has no counts with a period; give a table of cases over time.")
@@ -177,15 +180,6 @@ def _merge(labels: Sequence[str], units: Sequence[str]) -> Stamp | None:
     order = ("date", "either", "decimal", "week", "fortnight", "month", "day", "index", "year")
     finest = next(parts[unit] for unit in order if unit in parts)
     return finest._replace(year=finest.year or year)
-
-
-def _refuse_as_timeless(table: Table, entries: pd.DataFrame) -> None:
-    """Labels with digits may be periods in an unknown form, so they get another message."""
-    if not entries["label"].str.contains(r"\d{4}(?!\d)|\d\d?[-/]\d").any():
-        raise Misfit(
-            f"{NO_TIME_AXIS}: no heading is a period, and nor is any label under "
-            f"{listing(table.down)}; export the cases by day, week, month or year."
-        )
 
 
 def _set_aside_unreadable(entries: pd.DataFrame, table: Table) -> pd.DataFrame:

@@ -119,12 +119,7 @@ def _note_doubtful_rows(rows: pd.DataFrame, table: Table) -> None:
             )
     identity = [name for name in rows.columns if mentions("identity", name)]
     if identity and not any(rows[name].is_unique for name in identity):
-        twins = rows.index[rows.duplicated()]
-        if len(twins):
-            table.notes.append(
-                f"Rows that repeat an earlier one, even its {identity[0]!r} ({len(twins):,}), are "
-                f"counted too, the first on line {twins[0]}."
-            )
+        table.note_repeats(rows.index[rows.duplicated()], "counted too")
 
 
 def line_of_headings(rows: Rows) -> int | None:
@@ -175,13 +170,7 @@ def _date(label: str, unit: str) -> Stamp | None:
     found = stamp(label, unit)
     if found is None or found.unit not in ("date", "either") or not found.year:
         return found if found and found.unit in (unit, "date", "either") else None
-    for reading in found, found.swapped():
-        try:
-            first_day(reading, None)
-        except ValueError:
-            continue
-        return found
-    return None
+    return found if first_day(found, None) or first_day(found.swapped(), None) else None
 
 
 def date_columns(table: Table) -> list[str]:

@@ -11,7 +11,7 @@ import pandas as pd
 from ..shared.request import MAX_PERIODS, Misfit, Refusal, Request
 from ..shared.stamps import Stamp, stamp
 from ..shared.vocabulary import fold, mentions, words
-from ..shared.window import first_day, rough_day
+from ..shared.window import days_in_range, first_day, rough_day
 from ..tables.table import Table
 from .spacing import DAYS, period_of_dates
 
@@ -39,11 +39,11 @@ def dated(labels: Labels, table: Table) -> Calendar:
     unit = next(iter(labels)).unit.replace("either", "date")
     if unit == "decimal":
         return _decimal_years(labels, table)
-    if unit == "fortnight" or (unit == "week" and every_other_week(labels, table)):
+    if unit == "fortnight" or (unit == "week" and _every_other_week(labels, table)):
         return _numbered_fortnights(labels, table)
     if unit == "week":
         _settle_weeks(next(iter(labels.values())), table)
-    days = _first_days(labels, unit, table.weeks, table.request)
+    days = _first_days(labels, unit, table)
     if unit == "date":
         unit = _range_length(labels) or period_of_dates(
             {day: labels[s] for s, day in days.items()}, table.request
@@ -63,8 +63,13 @@ def dated(labels: Labels, table: Table) -> Calendar:
     return calendar
 
 
-def undated(numbers: list[int], unit: str, labels: Labels, table: Table) -> Calendar:
+def undated(numbers: list[int], labels: Labels, table: Table) -> Calendar:
     """Lay out numbered periods; months of 30 and 31 days keep step with the mean month."""
+    unit = next(iter(labels)).unit
+    if unit == "week" and _every_other_week(labels, table):
+        numbers, unit = [(number - 1) // 2 for number in numbers], "fortnight"
+    elif unit == "index":
+        unit = table.request.period or unit
     if unit not in DAYS:
         raise Misfit(NO_PERIODS)
     positions = (np.array(numbers) - min(numbers)).tolist()
@@ -90,7 +95,7 @@ def check_options(calendar: Calendar, request: Request) -> None:
             )
 
 
-def every_other_week(labels: Labels, table: Table) -> bool:
+def _every_other_week(labels: Labels, table: Table) -> bool:
     """Whether week numbers such as 2, 4, 6 stand for fortnights."""
     if len({s.number % 2 for s in labels}) > 1 or table.tabnet or table.request.line_list:
         return False
@@ -130,19 +135,16 @@ def _settle_weeks(label: str, table: Table) -> None:
     table.notes.append(f"The weeks are {system[table.weeks]}.")
 
 
-def _first_days(
-    labels: Labels, unit: str, weeks: str | None, request: Request
-) -> dict[Stamp, date]:
+def _first_days(labels: Labels, unit: str, table: Table) -> dict[Stamp, date]:
     days = {}
     for s, text in labels.items():
-        try:
-            days[s] = first_day(s, weeks)
-        except ValueError:
-            if (unit, s.number) != ("week", 53) or all(other.number == 53 for other in labels):
-                hint = ", or give --period week" if unit == "month" else ""
-                if s.unit == "either" and request.dates:
-                    hint = ", or change --dates"
-                raise Refusal(f"{text} is no {unit} of {s.year}; mend it{hint}.") from None
+        if day := first_day(s, table.weeks):
+            days[s] = day
+        elif (unit, s.number) != ("week", 53) or all(other.number == 53 for other in labels):
+            hint = ", or give --period week" if unit == "month" else ""
+            if s.unit == "either" and table.request.dates:
+                hint = ", or change --dates"
+            raise Refusal(f"{text} is no {unit} of {s.year}; mend it{hint}.")
     return days
 
 
@@ -155,19 +157,9 @@ def _from_first_or_last_day(
     return {s: day - timedelta(length - 1 if is_last else 0) for s, day in days.items()}
 
 
-def _days_in_range(s: Stamp) -> int | None:
-    """The days from the first date of a range to its second, both included."""
-    if s.last is None:
-        return None
-    first = rough_day(s, None)
-    last = rough_day(s.last._replace(year=s.last.year or s.year), None)
-    days = (last - first).days + 1
-    return days + 365 if days < 0 and not s.last.year else days
-
-
 def _range_length(labels: Labels) -> str | None:
     """Ranges of 7 days are weeks, however many are left out between them."""
-    lengths = {_days_in_range(s) for s in labels}
+    lengths = {days_in_range(s) for s in labels}
     if len({rough_day(s, None).weekday() for s in labels}) == 1 and lengths == {7}:
         return "week"
     return None
@@ -177,7 +169,7 @@ def _check_ranges(labels: Labels, calendar: Calendar) -> None:
     """A range ends on its period's last day, or on the first of the next."""
     lengths = calendar.periods["days"].tolist()
     for (s, text), position in zip(labels.items(), calendar.positions, strict=True):
-        days = _days_in_range(s)
+        days = days_in_range(s)
         if days is not None and days - lengths[position] not in (0, 1):
             raise Refusal(
                 f"{text} spans {days} days, but the first days are {lengths[position]} "

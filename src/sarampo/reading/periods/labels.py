@@ -1,18 +1,19 @@
 """Settle what the labels of the periods leave open: day or month first, and the year."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from ..shared.request import Refusal, Request, listing
+from ..shared.request import Refusal, listing
 from ..shared.stamps import Stamp, unit_of
 from ..shared.vocabulary import fold, opens_with, words
 from ..shared.window import bounds, rough_day
 from ..tables.table import Table
-from .calendars import Calendar, Labels, dated, every_other_week, undated
+from .calendars import Calendar, Labels, dated, undated
 
 # The position of a label that was left off the calendar, for lying outside the chosen dates.
 LEFT_OFF = -2
@@ -21,11 +22,7 @@ LEFT_OFF = -2
 def lay_out(labels: Labels, table: Table) -> Calendar:
     """Put the periods on one calendar. A flaw outside ``--from`` and ``--to`` is left off it."""
     labels = _in_the_right_order(labels, table)
-    try:
-        return _calendar(labels, table)
-    except Refusal as error:
-        failure = error
-    for near in _parts_around_the_window(labels, table.request, table.weeks):
+    for near in _parts_to_try(labels, table):
         try:
             calendar = _calendar(near, table)
         except Refusal as error:
@@ -36,20 +33,21 @@ def lay_out(labels: Labels, table: Table) -> Calendar:
     raise failure
 
 
-def _parts_around_the_window(labels: Labels, request: Request, weeks: str | None) -> list[Labels]:
-    """The labels within the dates, with and then without their neighbour on either side.
+def _parts_to_try(labels: Labels, table: Table) -> Iterator[Labels]:
+    """All the labels, and then those within the dates, with and without their neighbours.
 
     A running total needs the one before, and a week that is dated by its end the one after.
     """
-    if (request.start is None and request.end is None) or not all(s.year for s in labels):
-        return []
-    first, last = bounds(request, weeks)
-    days = {s: rough_day(s, weeks) for s in labels}
+    yield labels
+    if (table.request.start, table.request.end) == (None, None) or not all(s.year for s in labels):
+        return
+    first, last = bounds(table.request, table.weeks)
+    days = {s: rough_day(s, table.weeks) for s in labels}
     before = max((day for day in days.values() if day < first), default=first)
     after = min((day for day in days.values() if day > last), default=last)
-    spans = [(before, after), (before, last), (first, after), (first, last)]
-    parts = [{s: labels[s] for s in labels if low <= days[s] <= high} for low, high in spans]
-    return [part for part in parts if part]
+    for low, high in (before, after), (before, last), (first, after), (first, last):
+        if part := {s: labels[s] for s in labels if low <= days[s] <= high}:
+            yield part
 
 
 def _in_the_right_order(labels: Labels, table: Table) -> Labels:
@@ -65,12 +63,11 @@ def _in_the_right_order(labels: Labels, table: Table) -> Labels:
         orders = [table.request.dates or "day-first"]
     elif len(orders) > 1:
         orders = [o for o in orders if _leaves_no_gap(readings[o], table)]
-        if table.habits["day_first"]:
-            may_be_borrowed = table.habits["mixed_habits"] and orders == ["month-first"]
-            if not may_be_borrowed or _can_be_laid_out(labels, table):
-                orders = ["day-first"]
-            elif not _look_american(doubtful):
-                orders = list(readings)
+        may_be_borrowed = table.habits["mixed_habits"] and orders == ["month-first"]
+        if table.habits["day_first"] and not may_be_borrowed:
+            orders = ["day-first"]
+        elif may_be_borrowed and any(s.day != 1 for s in swapped):  # Only firsts of months tell.
+            orders = list(readings)
     if len(orders) != 1:
         raise Refusal(f"{doubtful[0]} can be read in two ways; give --dates day-first|month-first.")
     table.notes.append(f"Dates are read {orders[0]}.")
@@ -79,17 +76,6 @@ def _in_the_right_order(labels: Labels, table: Table) -> Labels:
 
 def _has_no_such_month(s: Stamp) -> bool:
     return s.unit == "either" and (s.number > 12 or bool(s.last and s.last.number > 12))
-
-
-def _look_american(labels: list[str]) -> bool:
-    """As in 3/1/2019. Padded dates, a year's worth or fewer, may as well be one a month."""
-    return len(labels) > 12 or any(re.search(r"'\d/\d/", label) for label in labels)
-
-
-def _can_be_laid_out(labels: Labels, table: Table) -> bool:
-    with suppress(Refusal):
-        return bool(_calendar(labels, replace(table, notes=[])))
-    return False
 
 
 def _leaves_no_gap(labels: Labels, table: Table) -> bool:
@@ -111,7 +97,7 @@ def _calendar(labels: Labels, table: Table) -> Calendar:
             raise Refusal(f"{labels[first]} is no date, week or month; see --time and --period.")
         if table.request.year:
             raise Refusal("The rows are numbered, not dated; leave out --year.")
-        return _numbered([s.number for s in labels], table.request.period or unit, labels, table)
+        return undated([s.number for s in labels], labels, table)
     if not first.year:
         return _without_years(labels, unit, cycle, table)
     if table.request.year not in (None, min(s.year for s in labels)):
@@ -135,20 +121,7 @@ def _one_unit(labels: Labels, table: Table) -> str:
     ends_in_next_year = all(s.year and s.number == (s.year + 1) % 100 for s in labels)
     if unit in ("month", "week") and len(labels) > 1 and ends_in_next_year:
         raise Refusal(f"{labels[first]} seems to be a season; write only its first year.")
-    fortnights = unit == "week" and every_other_week(labels, table)
-    if (
-        unit not in ("date", "index", "decimal")
-        and table.request.period not in (None, unit)
-        and not fortnights
-    ):
-        raise Refusal(f"The file counts by {unit}; leave out --period {table.request.period}.")
     return unit
-
-
-def _numbered(numbers: list[int], unit: str, labels: Labels, table: Table) -> Calendar:
-    if next(iter(labels)).unit == "week" and every_other_week(labels, table):
-        numbers, unit = [(number - 1) // 2 for number in numbers], "fortnight"
-    return undated(numbers, unit, labels, table)
 
 
 def _without_years(labels: Labels, unit: str, cycle: int, table: Table) -> Calendar:
@@ -166,7 +139,7 @@ def _without_years(labels: Labels, unit: str, cycle: int, table: Table) -> Calen
     table.notes.append(f"The {unit}s have no year; --year gives them one.")
     if unit in ("week", "fortnight"):
         length = max(52 if unit == "week" else cycle, *(s.number for s in labels))
-        return _numbered([s.number + length * turns[s] for s in labels], unit, labels, table)
+        return undated([s.number + length * turns[s] for s in labels], labels, table)
     calendar = dated(full, table)
     return calendar._replace(periods=calendar.periods.assign(start=np.datetime64("NaT", "s")))
 

@@ -1,10 +1,8 @@
 """Find the calendar year of weeks that stand beside a season, such as `2018/19`."""
 
-import re
-
 import pandas as pd
 
-from ..shared.cells import kind
+from ..shared.cells import holds_seasons, is_a_season
 from ..shared.request import Refusal
 from ..shared.stamps import Stamp, stamp
 from .labels import count_new_years
@@ -17,14 +15,14 @@ def with_calendar_years(
 ) -> tuple[pd.DataFrame, list[str]]:
     """The columns that name the periods, and their units, with years in place of any seasons."""
     week = next((name for name, unit in units.items() if unit == "week"), None)
-    season = next((name for name in units if _holds_seasons(labels[name])), None)
+    season = next((name for name in units if holds_seasons(labels[name])), None)
     if week is None or season in (None, week):
         return labels, list(units.values())
     labels[season] = labels[season].mask(labels[season] == "").ffill().fillna("")
     pairs = list(zip(labels[season], (stamp(cell, "week") for cell in labels[week]), strict=True))
     weeks: dict[str, list[Stamp]] = {}
     for label, s in dict.fromkeys(pairs):
-        if s and not s.year and _is_a_season(label):
+        if s and not s.year and is_a_season(label):
             weeks.setdefault(label, []).append(s)
     years = _years(weeks)
     if years is None:
@@ -37,16 +35,6 @@ def with_calendar_years(
     notes.append(f"The weeks after each new year are in the second year of the {season!r}.")
     labels[season] = [str(years.get(pair, pair[0])) for pair in pairs]
     return labels, list((units | {str(season): "year"}).values())
-
-
-def _is_a_season(label: str) -> bool:
-    found = re.fullmatch(r"(\d{4})[-/–](\d\d)", label)
-    return found is not None and (int(found[1]) + 1) % 100 == int(found[2])
-
-
-def _holds_seasons(cells: "pd.Series[str]") -> bool:
-    periods = [cell for cell in cells.unique() if kind(cell) in ("time", "count")]
-    return bool(periods) and all(map(_is_a_season, periods))
 
 
 def _years(weeks: dict[str, list[Stamp]]) -> dict[tuple[str, Stamp | None], int] | None:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 
 from .stamps import looks_like_a_number, stamp
@@ -38,10 +39,14 @@ def is_unknown_period(label: str) -> bool:
     return mentions("unknown", label) or bool(re.match(r"<\d{4}", label))
 
 
-def is_age_group(label: str) -> bool:
-    youngest = rf"(<|{words('under')}) ?\d.*"
-    band = rf"\d\d? ?(-|{words('range_links')}) ?\d\d?( {words('year')})?"
-    return bool(re.fullmatch(rf"{youngest}|{band}|\d\d ?\+", fold(label)))
+def is_a_season(label: str) -> bool:
+    found = re.fullmatch(r"(\d{4})[-/–](\d\d)", label)
+    return found is not None and (int(found[1]) + 1) % 100 == int(found[2])
+
+
+def holds_seasons(cells: Iterable[str]) -> bool:
+    periods = [cell for cell in set(cells) if kind(cell) in ("time", "count")]
+    return bool(periods) and all(map(is_a_season, periods))
 
 
 def age_span(label: str) -> tuple[float, float] | None:

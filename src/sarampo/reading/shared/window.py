@@ -1,10 +1,12 @@
 """The dates that ``--from`` and ``--to`` ask for."""
 
+from calendar import monthrange
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, timedelta
 
 import pandas as pd
-from epiweeks import Week, Year
+from epiweeks import Week
 
 from .request import Refusal, Request
 from .stamps import Stamp, stamp
@@ -12,30 +14,35 @@ from .stamps import Stamp, stamp
 _DAYS_IN = {"week": 7, "fortnight": 14, "month": 30.4}
 
 
-def first_day(s: Stamp, weeks: str | None) -> date:
-    """The day on which a year, month, week or date begins. A `ValueError` if there is none such."""
-    if s.unit == "week":
-        return Week(s.year, s.number, weeks or "cdc").startdate()
-    if s.unit in ("date", "either"):
-        return date(s.year, s.number, s.day)
-    return date(s.year, s.number if s.unit == "month" else 1, 1)
-
-
-def has_week_53(year: int, weeks: str) -> bool:
-    return bool(Year(year, weeks).totalweeks() == 53)
+def first_day(s: Stamp, weeks: str | None) -> date | None:
+    """The day on which a year, month, week or date begins, if there is such a period."""
+    with suppress(ValueError):
+        if s.unit == "week":
+            return Week(s.year, s.number, weeks or "cdc").startdate()
+        if s.unit in ("date", "either"):
+            return date(s.year, s.number, s.day)
+        return date(s.year, s.number if s.unit == "month" else 1, 1)
+    return None
 
 
 def rough_day(s: Stamp, weeks: str | None) -> date:
     """About when a period begins, even if it is one such as 30 February."""
     if s.unit == "decimal":
         return date(s.year, 1, 1) + timedelta(s.number * 365 // 10**6)
-    if s.unit != "fortnight":
-        try:
-            return first_day(s, weeks)
-        except ValueError:
-            pass
+    if s.unit != "fortnight" and (day := first_day(s, weeks)):
+        return day
     days = (s.number - 1) * _DAYS_IN.get(s.unit, _DAYS_IN["month"]) + s.day
     return date(s.year, 1, 1) + timedelta(min(max(days, 0), 364))
+
+
+def days_in_range(s: Stamp) -> int | None:
+    """The days from the first date of a range to its second, both included."""
+    if s.last is None:
+        return None
+    year = s.year or 2001  # Which is no leap year.
+    first, last = (rough_day(end._replace(year=end.year or year), None) for end in (s, s.last))
+    days = (last - first).days + 1
+    return days + 365 if days < 0 and not s.last.year else days
 
 
 def bounds(request: Request, weeks: str | None) -> tuple[date, date]:
@@ -94,22 +101,14 @@ def _position(flag: str, value: object, default: int) -> int:
 
 def days_named(flag: str, value: object, weeks: str | None) -> tuple[date, date]:
     """The first and last day of a year, month, week or date."""
-    problem = Refusal(f"{flag} is {value!r}; write it like 2019-03 or 2019-03-31.")
     s = stamp(str(value))
-    if s is None or not s.year:
-        raise problem
+    if s is None or not s.year or not (first := first_day(s, weeks)):
+        raise Refusal(f"{flag} is {value!r}; write it like 2019-03 or 2019-03-31.")
     if s.unit == "either" and s.number != s.day <= 12:
         raise Refusal(
             f"{flag} is {value!r}, which can be read in two ways; write it like 2019-03-31."
         )
-    try:
-        first = first_day(s, weeks)
-    except ValueError:
-        raise problem from None
-    lengths = {
-        "year": pd.DateOffset(years=1),
-        "month": pd.DateOffset(months=1),
-        "week": pd.DateOffset(days=7),
-    }
-    following = pd.Timestamp(first) + lengths.get(s.unit, pd.DateOffset(days=1))
-    return first, following.date() - timedelta(1)
+    if s.unit == "year":
+        return first, date(s.year, 12, 31)
+    days = {"week": 7, "month": monthrange(first.year, first.month)[1]}.get(s.unit, 1)
+    return first, first + timedelta(days - 1)

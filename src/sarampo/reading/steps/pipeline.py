@@ -7,16 +7,14 @@ from ..entries.counts import list_entries, set_aside
 from ..entries.line_list import list_cases, name_strays
 from ..periods.calendars import NO_WEEK, Calendar, check_options
 from ..periods.labels import lay_out
-from ..shared.cells import is_any_total
 from ..shared.request import Refusal, Request, listing
-from ..shared.window import has_week_53, is_clearly_outside, touching_window, within_window
+from ..shared.window import first_day, is_clearly_outside, touching_window, within_window
 from ..sums import adding, checks
 from ..tables.decode import Rows
 from ..tables.layout import find_layout
-from ..tables.numbers import read_numbers
 from ..tables.table import Table, find_table
 from . import grouping, running_totals
-from .tally import refuse_flaws, tally_new_cases
+from .tally import note_stranded, refuse_flaws, tally_new_cases
 
 
 def read_counts(rows: Rows, request: Request) -> pd.DataFrame:
@@ -30,20 +28,18 @@ def read_counts(rows: Rows, request: Request) -> pd.DataFrame:
     wanted = choose(periods, request, table.weeks).index
 
     if request.cumulative:
-        entries = running_totals.without_repeats(entries, table)
+        entries = running_totals.by_place(entries, wanted, table)
     used = entries[entries["position"].isin(wanted)].join(periods, on="position")
     check_agreement(used, table)
     rows_are_summed = adding.check_rows(used, table)
     refuse_flaws(used)
     if request.cumulative:
-        entries = running_totals.by_place(entries, wanted, table)
         counts, backlog = running_totals.tally(entries, periods, wanted, table)
     else:
         counts, backlog = tally_new_cases(entries, periods, wanted, table), None
 
     if request.add and not (rows_are_summed or request.by) and counts.shape[1] > 1:
-        total = _total_column(used, table)
-        checks.check_columns(counts.loc[wanted], total, request)
+        checks.check_columns(counts.loc[wanted], used, table)
         counts = _sum_of_columns(counts, table)
     elif counts.shape[1] > 1:
         checks.note_overlapping_series(counts.loc[wanted], table)
@@ -88,11 +84,9 @@ def on_the_calendar(entries: pd.DataFrame, table: Table) -> tuple[pd.DataFrame, 
     for s in entries["stamp"][(entries["position"] == NO_WEEK) & (entries["value"] > 0)]:
         if not is_clearly_outside([s], table.request, table.weeks):
             other = "iso" if table.weeks == "cdc" else "cdc"
-            fix = (
-                f"give --weeks {other}"
-                if has_week_53(s.year, other)
-                else "leave it out with --from or --to"
-            )
+            fix = "leave it out with --from or --to"
+            if first_day(s, other):
+                fix = f"give --weeks {other}"
             raise Refusal(
                 f"{labels[s]} has cases, but that year has only 52 weeks; mend it, or {fix}."
             )
@@ -101,29 +95,12 @@ def on_the_calendar(entries: pd.DataFrame, table: Table) -> tuple[pd.DataFrame, 
     return entries[~left_off], calendar
 
 
-def _total_column(entries: pd.DataFrame, table: Table) -> "pd.Series[float] | None":
-    chosen = set(entries["column"])
-    totals = [name for name in table.numeric if is_any_total(name) and name not in chosen]
-    if len(totals) != 1 or table.request.cumulative:
-        return None
-    return read_numbers(table.cells.loc[entries["line"].unique(), totals], table).values[totals[0]]
-
-
 def _sum_of_columns(counts: pd.DataFrame, table: Table) -> pd.DataFrame:
     table.notes.append(f"The columns {listing(counts.columns)} are summed.")
     # A running total that begins late or ends early has lost no cases.
     total = counts.sum(axis=1, skipna=table.request.cumulative, min_count=1)
-    _note_stranded(counts.sum().sum() - total.sum(), "--blank zero", table)
+    note_stranded(counts.sum().sum() - total.sum(), "--blank zero", table)
     return total.to_frame("cases")
-
-
-def _note_stranded(cases: float, fix: str, table: Table) -> None:
-    if cases:
-        table.balance.other_rows += cases
-        table.notes.append(
-            f"A sum with a part not reported is not reported, which leaves out {cases:,.0f} cases; "
-            f"{fix} changes that."
-        )
 
 
 def _finish(counts: pd.DataFrame, table: Table) -> pd.DataFrame:
@@ -138,7 +115,7 @@ def _finish(counts: pd.DataFrame, table: Table) -> pd.DataFrame:
             f"--{name} zero" for name in ("absent", "blank") if getattr(request, name) != "zero"
         ]
         fix = " or ".join(fixes) or "leaving out --group"
-        _note_stranded(before - kept[names].sum().sum(), fix, table)
+        note_stranded(before - kept[names].sum().sum(), fix, table)
     if kept[names].isna().all(axis=None):
         raise Refusal(
             "No count is reported in these periods; choose other rows or dates, or say that empty "

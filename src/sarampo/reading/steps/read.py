@@ -103,25 +103,9 @@ def read_cases(
     0 2019-01-01    31      0
     1 2019-02-01    28   2982
     """
-    request = as_request(
-        column=column,
-        where=where,
-        time=time,
-        by=by,
-        add=add,
-        year=year,
-        period=period,
-        counts=counts,
-        absent=absent,
-        dates=dates,
-        weeks=weeks,
-        decimal=decimal,
-        blank=blank,
-        group=group,
-        line_list=line_list,
-        start=start,
-        end=end,
-    )
+    # So far the only local names are the arguments.
+    options = {name: value for name, value in locals().items() if name not in ("source", "sheet")}
+    request = as_request(**options)
     reduced = where or by or add or line_list
     try:
         return _read(decode(source, sheet, MAX_ROWS if reduced else MAX_PERIODS), request)
@@ -150,6 +134,8 @@ def _read(rows: Rows, request: Request) -> pd.DataFrame:
         if isinstance(refusal, Misfit):
             raise Refusal(f"{refusal} {_OTHER_SHAPES}") from None
         raise
-    if signs and request.add:
-        table.attrs["notes"].append("If each row is one case, this sum is wrong: give --line-list.")
+    if signs:
+        table.attrs["notes"].append(
+            "If each row is one case, the counts are wrong; see --line-list."
+        )
     return table

@@ -1,14 +1,10 @@
 """Put each count of new cases in its period."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
-from ..cumulative.detect import judge_rise, note_rise
-from ..cumulative.new_cases import years_of
+from ..cumulative.detect import ask_about_running_totals
 from ..shared.request import MAX_CELLS, Refusal
-from ..shared.vocabulary import fold, mentions, words
 from ..tables.table import Table
 
 _LARGEST_COUNT = 1e12
@@ -41,12 +37,7 @@ def tally_new_cases(
     )
     grouped = entries.groupby(["position", "series"])["value"]
     sums, complete = grouped.sum(), grouped.count() == grouped.size()
-    if stranded := sums[~complete].sum():  # A sum with a blank in it is unknown.
-        table.balance.other_rows += stranded
-        table.notes.append(
-            f"Periods with a blank row are not reported, which leaves out {stranded:,.0f} "
-            "cases; --blank zero changes that."
-        )
+    note_stranded(sums[~complete].sum(), "--blank zero", table)
     every = pd.MultiIndex.from_product([range(size), names])
     counts = sums.where(complete).reindex(every, fill_value=0 if absent_is_zero else np.nan)
     by_series = pd.DataFrame(counts.to_numpy().reshape(size, -1), columns=names)
@@ -56,24 +47,17 @@ def tally_new_cases(
         table.notes.append(f"Periods that the file leaves out ({gaps}) are read as {meaning}.")
     # Nobody adds up a running total.
     if not (request.counts or request.line_list or table.has_totals or table.tabnet):
-        _ask_about_running_totals(entries, by_series, periods, table)
+        ask_about_running_totals(entries, by_series, periods, table)
     return by_series
 
 
-def _ask_about_running_totals(
-    entries: pd.DataFrame, by_series: pd.DataFrame, periods: pd.DataFrame, table: Table
-) -> None:
-    chosen = [value for values in table.request.where.values() for value in values]
-    title = re.sub(words("until_now"), "", fold(" ".join(table.title)))
-    hinted = mentions("running_total", " ".join([title, *chosen]))
-    years = years_of(periods)
-    doubtful = []
-    for name, positions in entries[~entries["assumed"]].groupby("series", sort=False)["position"]:
-        is_written = pd.Series(by_series.index.isin(positions))
-        if judge_rise(by_series[name], is_written, years, hinted):
-            doubtful.append(str(name))
-    if doubtful:
-        note_rise(doubtful, table.notes)
+def note_stranded(cases: float, fix: str, table: Table) -> None:
+    if cases:
+        table.balance.other_rows += cases
+        table.notes.append(
+            f"A sum with a part not reported is not reported, which leaves out {cases:,.0f} cases; "
+            f"{fix} changes that."
+        )
 
 
 def series_names(entries: pd.DataFrame, size: int) -> list[str]:

@@ -28,58 +28,18 @@ def check_rows(entries: pd.DataFrame, table: Table) -> bool:
         if summed:
             table.notes.append(f"The rows are summed over {listing(summed)}.")
         if summed and entries["position"].nunique() == 1 and not (request.time or request.start):
-            table.notes.append("They are all of one period; --time can name a column of others.")
-        _note_classes(labels[summed], table)
+            _question_one_period(summed, table)
         _note_twins(entries[shared], labels[shared], table)
     elif choice := _needs_a_choice(labels, varying, summed, table):
         may_add = bool(table.down or table.across) and not any(findings)
         raise _several(choice, table.cells[choice][entries["line"]], may_add, summed or varying)
-    elif shared.any():
-        has_two_values_of_a_total = request.cumulative and not summed
-        may_add = not (any(findings) or has_two_values_of_a_total)
-        raise _repeated(entries[shared], may_add, summed, table)
+    # Two values of one place's running total cannot be added.
+    unexplained = entries.duplicated([*SLOT, "place"], keep=False) if request.cumulative else shared
+    if unexplained.any() and (request.cumulative or not request.add):
+        raise _repeated(entries[unexplained], table)
     if others := [name for name in varying if name not in summed]:
         table.notes.append(f"The rows are taken together, whatever their {listing(others)}.")
     return bool(shared.any())
-
-
-def places(entries: pd.DataFrame, table: Table) -> list["pd.Series[str]"]:
-    """The fewest labels that tell apart the running totals which share a series."""
-    labels = row_labels(entries, table)
-    needed = sorted(labels.columns, key=lambda name: -labels[name].nunique())
-
-    def distinct(names: list[str]) -> int:
-        return entries.groupby([*(entries[n] for n in SLOT), *(labels[n] for n in names)]).ngroups
-
-    for name in list(needed):  # A bulletin's address differs from row to row, but names no place.
-        rest = [other for other in needed if other != name]
-        if distinct(rest) == distinct(needed):
-            needed = rest
-    named = [name for name in labels.columns if mentions("places", name) and name not in needed]
-    ranks = [entries["rank"]] if "rank" in entries else []
-    return [labels[name] for name in needed + named] + ranks
-
-
-def with_ranks(entries: pd.DataFrame, table: Table) -> pd.DataFrame:
-    """Tell running totals that no label tells apart by their ``rank`` in each period."""
-    names = [entries["series"], *places(entries, table)]
-    values = entries["value"].groupby([*names, entries["position"]])
-    if values.ngroups == len(entries):
-        return entries
-    periods = values.agg(["size", "count", "nunique", "min", "max"])
-    for _, part in periods.groupby([periods.index.get_level_values(i) for i in range(len(names))]):
-        if part["size"].max() > 1 and not _run_side_by_side(part):
-            return entries
-    table.notes.append("Rows with the same period and labels are taken as separate totals.")
-    return entries.assign(rank=values.rank(method="first").astype(str))
-
-
-def _run_side_by_side(periods: pd.DataFrame) -> bool:
-    """Two bulletins a day never go back, but the smaller of two places stays behind the larger."""
-    goes_back = (periods["min"] < periods["max"].shift()).iloc[1:]
-    are_distinct = periods["nunique"] == periods["size"]
-    has_regular_rows = len(periods) > 2 and (periods["count"] == periods["size"].max()).all()
-    return has_regular_rows and goes_back.mean() > 0.5 and are_distinct.mean() > 0.5
 
 
 def row_labels(entries: pd.DataFrame, table: Table) -> pd.DataFrame:
@@ -121,28 +81,31 @@ def _refuse_or_note(findings: Iterable[Finding], table: Table) -> None:
         table.notes.append(f"{finding.text}. It is summed all the same; --where can choose rows.")
 
 
-def _note_classes(labels: pd.DataFrame, table: Table) -> None:
-    for name in labels.columns:
-        if any(mentions("classes", label) for label in labels[name].unique()):
-            table.notes.append(f"The classes under {name!r} are taken to share no case.")
+def _question_one_period(summed: list[str], table: Table) -> None:
+    """A constant year is no time axis: the months beside it may be in an unknown language."""
+    year, has_years_only = table.time_headings, list(table.down.values()) == ["year"]
+    is_constant = has_years_only and not table.across and len(set(table.cells[year]) - {""}) == 1
+    are_groups = all(any(mentions(t, name) for t in ("places", "age", "sex")) for name in summed)
+    if is_constant and not are_groups:
+        raise Refusal(
+            f"Every row has the same {year!r}; name the columns of periods, each with --time, "
+            "or that one alone to sum the whole year."
+        )
+    table.notes.append("They are all of one period; --time can name a column of others.")
 
 
 def _note_twins(entries: pd.DataFrame, labels: pd.DataFrame, table: Table) -> None:
     """Rows alike in period, labels and count may be one row entered twice."""
     alike = pd.concat([entries[[*SLOT, "value"]], labels.add_prefix(" ")], axis=1)
-    twins = entries["line"][alike.duplicated() & (entries["value"] > 0)].unique()
-    if len(twins):
-        table.notes.append(
-            f"Rows that repeat an earlier one's period, labels and count ({len(twins):,}) are "
-            f"summed too, the first on line {twins[0]}."
-        )
+    twins = entries["line"][alike.duplicated() & (entries["value"] > 0)]
+    table.note_repeats(pd.Index(twins).unique(), "summed too")
 
 
 def _needs_a_choice(
     labels: pd.DataFrame, varying: list[str], summed: list[str], table: Table
 ) -> str | None:
     """The column to ask about: a country before another place, and a name before a code."""
-    candidates = [name for name in summed if name in table.keys]
+    candidates = list(summed)
     for name in varying:
         groups_rows = table.across or (labels[name].duplicated().any() and labels[name].all())
         if mentions("kept_apart", name) or (groups_rows and not table.down):
@@ -150,6 +113,7 @@ def _needs_a_choice(
 
     def rank(name: str) -> tuple[bool, ...]:
         return (
+            name not in table.keys,
             not mentions("countries", name),
             mentions("codes", name),
             not mentions("places", name),
@@ -166,16 +130,13 @@ def _several(name: str, values: Iterable[str], may_add: bool, summed: list[str])
     )
 
 
-def _repeated(repeats: pd.DataFrame, may_add: bool, summed: list[str], table: Table) -> Refusal:
-    _, same = next(iter(repeats.groupby(SLOT)))
+def _repeated(repeats: pd.DataFrame, table: Table) -> Refusal:
+    _, same = next(iter(repeats.groupby([*SLOT, *repeats.filter(["place"])])))
     first, second = same["line"].iloc[:2]
-    finding = f"The period {same['label'].iloc[0]!r} is repeated, on lines {first} and {second}"
-    if summed:
-        add = f", or sum over {listing(summed)} with --add" if may_add else ""
-        return Misfit(f"{finding}, which differ in {listing(summed)}; choose with --where{add}.")
-    fixes = ["delete one"]
+    fix = "name their places in a column" if table.request.cumulative else "sum them with --add"
     if not table.cells.loc[first].equals(table.cells.loc[second]):
-        fixes.append("choose rows with --where")
-    if may_add:
-        fixes.append("sum them with --add")
-    return Misfit(f"{finding}; {', or '.join(fixes)}.")
+        fix = f"choose rows with --where, or {fix}"
+    return Misfit(
+        f"The period {same['label'].iloc[0]!r} is repeated, on lines {first} and {second}; delete "
+        f"one, or {fix}."
+    )

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ..shared.request import Refusal, Request, listing
+from ..shared.cells import is_any_total
+from ..shared.request import Refusal, listing
 from ..shared.vocabulary import mentions, says
+from ..tables.numbers import read_numbers
 from ..tables.selection import may_count_cases
 from ..tables.table import Table
 from .findings import Finding
-from .hidden_times import divides_the_periods, find_time, find_total_of_parts
+from .hidden_times import divides_the_periods, find_running_total, find_time
 from .overlaps import find_measures, find_overlaps, find_whole
 
 
@@ -20,15 +22,15 @@ def against_rows(
     named_one_by_one = {table.named(name, "--where") for name in table.request.where}
     for name in summed:
         grid = _by_label(entries, labels[name], table.cells[name][entries["line"]])
-        is_trusted = name in named_one_by_one
-        if divides_the_periods(name, entries, table):
-            yield from find_total_of_parts(name, grid, table.request)
-            continue
+        are_parts = divides_the_periods(name, entries, table)
+        is_trusted = are_parts or name in named_one_by_one
         if not is_trusted:
             found = find_time(name, entries, labels, table), find_measures(name, grid)
             yield from filter(None, found)
         if (whole := find_whole(grid)) is not None:
             yield Finding(f"{whole!r} includes other rows of {name!r}, which would count twice")
+        if are_parts and not table.request.counts:
+            yield from find_running_total(name, grid)
         for overlap in () if is_trusted else find_overlaps(name, grid):
             yield overlap._replace(text=f"In the column {name!r}, {overlap.text}")
 
@@ -51,15 +53,19 @@ def against_columns(counts: pd.DataFrame, named: bool) -> Iterator[Finding]:
         yield from find_overlaps("", grid)
 
 
-def check_columns(counts: pd.DataFrame, total: "pd.Series[float] | None", request: Request) -> None:
+def check_columns(counts: pd.DataFrame, entries: pd.DataFrame, table: Table) -> None:
     """Refuse to sum columns against any finding. A doubt is settled by naming them."""
-    named = list(request.column) != ["*"]
+    named = list(table.request.column) != ["*"]
     fix = "choose others" if named else "name each one to sum"
     advice = f"so --add will not sum the columns; {fix} with --column."
     if finding := next(against_columns(counts, named), None):
         raise Refusal(f"{finding.text}, {advice}")
-    if total is not None and counts.sum().sum() > 1.01 * total.sum():
-        raise Refusal(f"The columns add up to more than {total.name!r}, {advice}")
+    chosen = set(entries["column"])
+    totals = [name for name in table.numeric if is_any_total(name) and name not in chosen]
+    if len(totals) == 1 and not table.request.cumulative:
+        total = read_numbers(table.cells.loc[entries["line"].unique(), totals], table).values
+        if counts.sum().sum() > 1.01 * total.sum().sum():
+            raise Refusal(f"The columns add up to more than {totals[0]!r}, {advice}")
 
 
 def note_overlapping_series(counts: pd.DataFrame, table: Table) -> None:

@@ -15,7 +15,3 @@ class Finding(NamedTuple):
 
     text: str
     is_a_doubt: bool = False
-
-
-def doubt(text: str) -> Finding:
-    return Finding(text, is_a_doubt=True)

@@ -22,14 +22,10 @@ def find_hidden_sum(counts: Grid) -> int | None:
     if (sizes > 0).sum() < 3:
         return None
     largest = int(sizes.argmax())
-    rest = counts.sum(axis=0) - counts[largest]
-    if np.array_equal(rest, counts[largest]) and sizes[largest] >= len(counts):
-        return largest
-    if (
-        len(counts) > 4
-        and sizes[largest] >= 100
-        and abs(rest - counts[largest]).sum() <= _SLIGHTLY * sizes[largest]
-    ):
+    missed = abs(counts.sum(axis=0) - 2 * counts[largest]).sum()  # By the sum of all the others.
+    is_exact = missed == 0 and sizes[largest] >= len(counts)
+    is_close = len(counts) > 4 and sizes[largest] >= 100 and missed <= _SLIGHTLY * sizes[largest]
+    if is_exact or is_close:
         return largest
     for row in np.argsort(-sizes)[:_MOST_ROWS_SEARCHED]:
         if sizes[row] and any(_matches(counts[row], sums) for sums in _sums_of_others(counts, row)):

@@ -6,13 +6,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ..shared.cells import kind
-from ..shared.request import Request, listing
+from ..shared.request import listing
 from ..shared.stamps import stamp, unit_of
 from ..shared.vocabulary import mentions
 from ..shared.window import rough_day
 from ..tables.table import SAMPLE, Table, successive
-from .findings import SLOT, Finding, doubt
-from .overlaps import find_whole
+from .findings import SLOT, Finding
 
 # A year, a day and month, or a quarter; an age group such as 1-4 is none of them.
 _TIME_IN_A_LABEL = re.compile(r"(?<!\d)(1[6-9]|20)\d\d(?!\d)|\d/\d|^[QT][1-4]$")
@@ -36,13 +35,13 @@ def find_time(
     text = f"The column {name!r} ({listing(values, 3)}) looks like time"
     if has_periods:
         return Finding(f"{text} (--time can make it the axis)")
-    if entries["start"].isna().any():
-        return Finding(text)
-    if set(table.down.values()) == {"year"} and _may_divide_years(name, values):
-        if _are_parts_of_a_year(name, values):
-            text += " (--time with the column of years sums each year)"
-        return Finding(text)
-    return doubt(text)  # Beside dates of its own, `2019-A` or `Year 7` is more likely a group.
+    has_numbers = any(re.search(r"\d|\b[IV]+\b", value) for value in values)
+    may_divide_years = set(table.down.values()) == {"year"} and unit_of(name) != "year"
+    if may_divide_years and _are_parts_of_a_year(name, values):
+        return Finding(f"{text} (--time with the column of years sums each year)")
+    # Beside dates of its own, `2019-A` or `Year 7` is more likely a group.
+    is_a_doubt = entries["start"].notna().all() and not (may_divide_years and has_numbers)
+    return Finding(text, bool(is_a_doubt))
 
 
 def divides_the_periods(name: str, entries: pd.DataFrame, table: Table) -> bool:
@@ -63,13 +62,10 @@ def divides_the_periods(name: str, entries: pd.DataFrame, table: Table) -> bool:
     return bool(years_are_asked_for and _are_parts_of_a_year(name, list(stamps)))
 
 
-def find_total_of_parts(name: str, grid: pd.DataFrame, request: Request) -> Iterator[Finding]:
-    """A total, whole or running, among the rows of ``grid``, which are the periods' parts."""
-    if (whole := find_whole(grid)) is not None:
-        yield Finding(f"{whole!r} includes other rows of {name!r}, which would count twice")
+def find_running_total(name: str, grid: pd.DataFrame) -> Iterator[Finding]:
+    """A running total down the rows of ``grid``, which are the periods' parts."""
     steps = grid.mask(grid == 0).ffill().diff()
-    only_rises = not (steps < 0).any(axis=None) and (steps > 0).sum().sum() >= _FEWEST_RISES
-    if only_rises and not request.counts:
+    if not (steps < 0).any(axis=None) and (steps > 0).sum().sum() >= _FEWEST_RISES:
         yield Finding(
             f"The counts only rise with {name!r}, like a running total (--counts new denies that)"
         )
@@ -79,7 +75,7 @@ def _looks_like_time(name: str, values: list[str], table: Table) -> bool:
     if any(mentions(topic, name) for topic in ("age", "sex", "codes", "places")):
         return False
     if name in table.numeric and set(table.down.values()) == {"year"}:
-        return _count_from_one(values)
+        return _are_parts_of_a_year(name, values)
     has_digits = any(re.search(r"\d", value) for value in values)
     if unit_of(name) == "date" and not has_digits:  # `Data` is also English.
         return False
@@ -88,28 +84,14 @@ def _looks_like_time(name: str, values: list[str], table: Table) -> bool:
     return unit_of(name) not in ("", "index") or divides_years or timely > len(values) / 2
 
 
-def _may_divide_years(name: str, values: list[str]) -> bool:
-    if all(value.isdecimal() for value in values) and not _heads_parts_of_a_year(name):
-        return len(values) >= _FEWEST_PARTS_OF_A_YEAR
-    has_numbers = any(re.search(r"\d|\b[IV]+\b", value) for value in values)
-    return has_numbers and unit_of(name) != "year"
-
-
-def _heads_parts_of_a_year(name: str) -> bool:
-    topics = ("quarter", "month", "fortnight", "week", "epidemiological_weeks")
-    return any(mentions(topic, name) for topic in topics) and not mentions("age", name)
-
-
 def _are_parts_of_a_year(name: str, values: list[str]) -> bool:
     """Whether every label is a quarter, a month or a week."""
     if all(value.isdecimal() for value in values):
-        is_a_run = _count_from_one(values) and len(values) >= _FEWEST_PARTS_OF_A_YEAR
-        return is_a_run or _heads_parts_of_a_year(name)
+        topics = ("quarter", "month", "fortnight", "week", "epidemiological_weeks")
+        by_heading = any(mentions(topic, name) for topic in topics) and not mentions("age", name)
+        numbers = sorted(values, key=int)
+        is_a_run = successive(numbers) and numbers[0] != "0"
+        return by_heading or (is_a_run and len(values) >= _FEWEST_PARTS_OF_A_YEAR)
     stamps = [stamp(value) for value in values]
     are_quarters = all(re.fullmatch(r"[QT][1-4]|I{1,3}|IV", value) for value in values)
     return are_quarters or all(s and s.unit in ("month", "week") and not s.year for s in stamps)
-
-
-def _count_from_one(values: list[str]) -> bool:
-    numbers = sorted(values, key=lambda value: value.zfill(3))
-    return successive(numbers) and numbers[0] != "0"

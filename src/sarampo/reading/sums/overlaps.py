@@ -15,7 +15,7 @@ from ..shared.request import listing
 from ..shared.vocabulary import mentions, opens_with, plain, says
 from ..tables.table import SAMPLE
 from ..tables.totals import NEARLY_ALL
-from .findings import Finding, doubt
+from .findings import Finding
 from .hidden_sums import Grid, find_hidden_sum, find_second_breakdown
 
 # No table has more age groups than this.
@@ -77,7 +77,6 @@ def find_overlaps(heading: str, grid: pd.DataFrame) -> Iterator[Finding]:
 def _parts_beside_the_whole(heading: str, labels: list[str], counts: Grid) -> Iterator[Finding]:
     """Labels such as `of which imported`, `hospitalised` and `suspected`."""
     text = "{!r} may overlap the others or measure something else"
-    classifies = mentions("classification", heading) or says("status", heading)
     certain = [x for x in labels if mentions("overlapping", x) or _is_a_percentage(x)]
     if 0 < len(certain) < len(labels):
         yield Finding(text.format(certain[0]))
@@ -87,8 +86,8 @@ def _parts_beside_the_whole(heading: str, labels: list[str], counts: Grid) -> It
         is_too_large = (2 * counts[severe[0]] > counts.sum(axis=0)).any()
         yield Finding(text.format(labels[severe[0]]), is_a_doubt=has_opposite or bool(is_too_large))
     classes = [label for label in labels if mentions("classes", label)]
-    if 0 < len(classes) < len(labels) and not classifies:
-        yield doubt(text.format(classes[0]))
+    if classes and (heading or classes != labels):  # Columns may all be of one class.
+        yield Finding(text.format(classes[0]), is_a_doubt=True)
 
 
 def _wholes_by_name(heading: str, labels: list[str], counts: Grid) -> Iterator[Finding]:
@@ -102,7 +101,8 @@ def _wholes_by_name(heading: str, labels: list[str], counts: Grid) -> Iterator[F
         if is_all or is_an_area:
             yield Finding(f"{label!r} seems to include the others", is_a_doubt)
         elif is_any_total(label) and not may_be_a_town:
-            yield doubt(f"{label!r} is named like a total, though it is no sum of the rows near it")
+            text = f"{label!r} is named like a total, though it is no sum of the rows near it"
+            yield Finding(text, is_a_doubt=True)
 
 
 def _overlapping_ages(labels: list[str], counts: Grid) -> Iterator[Finding]:

@@ -1,14 +1,13 @@
 """Find what each column of the table holds. A heading is evidence, but the cells must agree."""
 
 import re
-from calendar import monthrange
 from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
-from ..shared.cells import is_age_group, is_any_total, is_unknown_period, kind
+from ..shared.cells import age_span, is_any_total, is_unknown_period, kind
 from ..shared.request import Refusal, listing
 from ..shared.stamps import stamp, unit_of
 from ..shared.vocabulary import fold, mentions, says
@@ -85,8 +84,9 @@ def _unit(heading: str, values: list[str], table: Table) -> str:
         return "year"
     if not unit or not values:
         return unit
-    if unit == "month" and _are_first_or_last_days(values):
-        return "date"
+    endings = {value[-3:] for value in values}
+    if unit == "month" and (endings == {" 01"} or " 31" in endings):
+        return "date"  # `Jan 24` ends in its year, but `Jan 01, Feb 01` and `Jan 31` are days.
     has_fractions = any(re.search(r"[.,]\d*[1-9]", value) for value in values)
     if has_fractions and _is_year_dot_number(heading, values, unit):
         return unit
@@ -99,13 +99,6 @@ def _unit(heading: str, values: list[str], table: Table) -> str:
     if unit != "index" and all(re.fullmatch(r"[2-6]\d{4}", value) for value in values):
         return "date"  # A spreadsheet's serial numbers.
     return unit
-
-
-def _are_first_or_last_days(values: list[str]) -> bool:
-    """`Jan 24` may end in its year, but `Jan 01, Feb 01` and `Jan 31, Feb 28` are days."""
-    days = [s for value in values if (s := stamp(value)) and s.day and not s.year]
-    are_last = all(s.day >= monthrange(2001, s.number)[1] for s in days) and len(days) > 1
-    return len(days) == len(values) and (are_last or all(s.day == 1 for s in days))
 
 
 def _is_year_dot_number(heading: str, values: list[str], unit: str) -> bool:
@@ -186,7 +179,7 @@ def _headings_in_time(table: Table) -> dict[str, str]:
     units = {name: "" if len(name) == 4 else unit for name in numeric}  # 2019 is always a year.
     across = {name: s for name in numeric if (s := stamp(name, units[name]))}
     places = [name for name in numeric if name not in across and not is_any_total(name)]
-    if not across or any(map(is_age_group, numeric)) or (places and _months_are_towns(across)):
+    if not across or any(map(age_span, numeric)) or (places and _months_are_towns(across)):
         return {}
     if down:  # Both directions can be time only if one has years and the other months or weeks.
         rows = [s for name in down for cell in cells[name][:50] if (s := stamp(cell, down[name]))]

@@ -59,6 +59,13 @@ class Table:
         """How the file's language writes dates, decimals and zeros."""
         return LANGUAGES[self.language]
 
+    def note_repeats(self, lines: "pd.Index[int]", fate: str) -> None:
+        if len(lines):
+            self.notes.append(
+                f"Rows that repeat an earlier one ({len(lines):,}) are {fate}, the first on line "
+                f"{lines[0]}."
+            )
+
     def named(self, name: str, flag: str) -> str:
         """The heading that an option refers to."""
         for spelling in str, fold, plain:

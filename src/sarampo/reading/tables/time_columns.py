@@ -2,10 +2,11 @@
 
 from collections import Counter
 
+from ..shared.cells import holds_seasons
 from ..shared.request import Refusal, listing
 from ..shared.stamps import Stamp, stamp, unit_of
 from ..shared.vocabulary import fold, mentions
-from ..shared.window import rough_day
+from ..shared.window import days_in_range
 from .table import SAMPLE, Table
 
 _PARTS_OF_A_YEAR = ("week", "fortnight", "month")
@@ -63,18 +64,20 @@ def _columns_by_part(table: Table, stamps: dict[str, list[Stamp]]) -> Parts:
         # A constant serves only as a part of each row's date, or as the one period there is.
         has_a_part_to_play = unit_of(name) and (part in _PARTS_OF_A_YEAR or not varying)
         is_idle = name not in varying and len(table.cells) > 1 and not has_a_part_to_play
-        if not (is_a_code or (is_idle and part != "year" and not _are_seasons(column))):
+        if not (is_a_code or (is_idle and part != "year" and not holds_seasons(table.cells[name]))):
             parts.setdefault(part, []).append(name)
     return parts
 
 
 def _best_parts(parts: Parts, stamps: dict[str, list[Stamp]], table: Table) -> Parts:
-    """Ranges and decimal years often only gloss the weeks or months beside them."""
-    parts = _without_seasons(parts, stamps)
-    numbered = [stamps[parts[part][0]][0] for part in _PARTS_OF_A_YEAR if part in parts]
-    is_complete = any(s.year or "year" in parts for s in numbered)
+    """Ranges, seasons and decimal years often only gloss the weeks or months beside them."""
     if "date" in parts:
         return {"date": parts["date"]}
+    if any(stamps[name][0].year or "year" in parts for name in parts.get("week", [])):
+        months = [name for name in parts.get("month", []) if not holds_seasons(table.cells[name])]
+        parts = {part: names for part, names in (parts | {"month": months}).items() if names}
+    numbered = [stamps[parts[part][0]][0] for part in _PARTS_OF_A_YEAR if part in parts]
+    is_complete = any(s.year or "year" in parts for s in numbered)
     if "range" in parts:
         ranges = stamps[parts["range"][0]]
         if not _have_a_rival(parts, table) or _say_more(ranges, is_complete or "year" in parts):
@@ -83,19 +86,6 @@ def _best_parts(parts: Parts, stamps: dict[str, list[Stamp]], table: Table) -> P
         return {"decimal": parts["decimal"]}
     others = {part: parts[part] for part in parts if part not in ("index", "decimal", "range")}
     return others or parts
-
-
-def _without_seasons(parts: Parts, stamps: dict[str, list[Stamp]]) -> Parts:
-    """A column such as `2018/19` is needed only by weeks that have no year of their own."""
-    weeks = [stamps[name][0] for name in parts.get("week", [])]
-    if not any(s.year or "year" in parts for s in weeks):
-        return parts
-    months = [name for name in parts.get("month", []) if not _are_seasons(stamps[name])]
-    return {part: names for part, names in (parts | {"month": months}).items() if names}
-
-
-def _are_seasons(column: list[Stamp]) -> bool:
-    return all(s.year and s.number == (s.year + 1) % 100 for s in column)
 
 
 def _have_a_rival(parts: Parts, table: Table) -> bool:
@@ -108,16 +98,9 @@ def _have_a_rival(parts: Parts, table: Table) -> bool:
 def _say_more(ranges: list[Stamp], numbers_have_years: bool) -> bool:
     """Whether the ranges date the periods better than the numbers beside them do."""
     readings = ranges, [s.swapped() for s in ranges]
-    are_weeks = any(all(map(_is_a_week, reading)) for reading in readings)
+    are_weeks = any(set(map(days_in_range, reading)) == {7} for reading in readings)
     if ranges[0].year:
         return are_weeks or not numbers_have_years
     # A year from the title or from --year is that of week 1, which may begin in December.
     begins_in_december = any(reading[0].number == 12 for reading in readings)
     return are_weeks and not (numbers_have_years or begins_in_december)
-
-
-def _is_a_week(s: Stamp) -> bool:
-    if s.last is None:
-        return False
-    first, last = (rough_day(end._replace(year=end.year or 2001), None) for end in (s, s.last))
-    return (last - first).days % 365 == 6
