@@ -3,6 +3,7 @@
 Keep this file beside the notebook. It holds no answers, and the marker uses a fresh copy of it.
 """
 
+import builtins
 import hashlib
 import math
 import os
@@ -27,6 +28,7 @@ SUBMITTED_BY = Path(__file__).parent.parent.name
 
 # A key sees these names, and none of the student's: `max` or `stats` may mean anything there.
 LIBRARIES = {
+    "__builtins__": builtins,
     "np": np,
     "pd": pd,
     "sr": sr,
@@ -41,6 +43,10 @@ class Mistake(Exception):
 
     def _render_traceback_(self):
         return [str(self)]
+
+
+class BrokenKey(Exception):
+    """The marker is told of it, since a right answer may have lost its marks."""
 
 
 class Draws:
@@ -132,7 +138,12 @@ def compare(answer, key, relative=0.0, absolute=0.0):
     key = FunctionType(key.__code__, dict(LIBRARIES))
     # nbgrader gives no marks for a cell that prints a warning.
     with warnings.catch_warnings(action="ignore"):
-        right, slips = key(my_data(marked_identifier()))
+        try:
+            right, slips = key(my_data(marked_identifier()))
+            if not math.isfinite(right):
+                raise ValueError(f"it gives {right}")
+        except Exception as error:
+            raise BrokenKey(f"The marker's key failed, by no fault of yours: {error!r}") from error
     number = as_number(answer)
 
     def agrees_with(value):

@@ -1,5 +1,7 @@
 """nbgrader's settings for this course. Run its commands in this folder."""
 
+import logging
+import warnings
 from pathlib import Path
 
 import nbformat
@@ -20,15 +22,26 @@ c.ClearMarkScheme.enforce_metadata = False
 c.OverwriteCells.add_missing_cells = True
 
 
-def report_other_identifiers(notebooks, **_):
-    """Tell the marker of work that was done with other data than its author's."""
+def matters(message):
+    """Routine lines would bury the others. A checksum changes as a hidden check is put back."""
+    return message.levelno > logging.INFO and "'checksum'" not in message.getMessage()
+
+
+def report(notebooks, **_):
+    """Name each notebook as it is marked, and say where marks may have been lost unfairly."""
     for submitted in map(Path, notebooks):
         marked = Path("autograded", *submitted.parts[-3:])
+        print(f"Marked {marked}", flush=True)
         for cell in nbformat.read(marked, as_version=4).cells:
-            if cell.metadata.get("nbgrader", {}).get("grade_id") == "same_identifier":
-                for output in cell.outputs:
-                    if output.output_type == "error":
-                        print(f"CHECK THE IDENTIFIER in {marked}: {output.evalue}")
+            name = cell.metadata.get("nbgrader", {}).get("grade_id")
+            errors = [each for each in cell.get("outputs", []) if each.output_type == "error"]
+            for error in errors:
+                if name == "same_identifier":
+                    print(f"CHECK THE IDENTIFIER in {marked}: {error.evalue}", flush=True)
+                elif error.ename == "BrokenKey":
+                    print(f"CHECK THE KEY of {name} in {marked}: {error.evalue}", flush=True)
 
 
-c.Autograde.post_convert_hook = report_other_identifiers
+c.Autograde.post_convert_hook = report
+logging.getLogger("AutogradeApp").addFilter(matters)
+warnings.filterwarnings("ignore", message="Object of type .* not in session")

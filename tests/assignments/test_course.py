@@ -143,3 +143,14 @@ def test_one_number_may_come_in_any_wrapping(answer, capsys):
 def test_an_answer_of_the_wrong_form_gets_advice(answer, advice):
     with pytest.raises(coursework.Mistake, match=advice):
         coursework.check_form(answer, between=(1, 3))
+
+
+def test_a_key_may_call_what_imports_from_compiled_code():
+    """Such an import looks for the builtins among the key's own names."""
+    coursework.compare(2, lambda data: (__import__("time").strptime("2", "%d").tm_mday, {}))
+
+
+@pytest.mark.parametrize("key", [lambda data: (np.nan, {}), lambda data: (data.absent, {})])
+def test_a_key_that_fails_is_not_the_students_mistake(key):
+    with pytest.raises(coursework.BrokenKey):
+        coursework.compare(2, key)

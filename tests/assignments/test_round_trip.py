@@ -169,6 +169,7 @@ def test_copying_earns_only_what_agrees_by_chance(scores, student):
 def test_another_identifier_is_reported_to_both(course, log, scores):
     reported = re.findall(r"^CHECK THE IDENTIFIER in autograded.(\w+)", log, re.M)
     assert reported == ["ab123", "blank", "whole"]
+    assert "CHECK THE KEY" not in log and "checksum" not in log
     assert "tell your lecturer" in feedback(course, "ab123")
 
 
@@ -233,6 +234,7 @@ def test_every_later_assignment_gives_all_its_automatic_marks(whole_course):
 
 
 def test_a_private_assignment_with_the_pages_own_check(tmp_path):
+    """Another of its keys fails for one student, which the marker must be told."""
     course = new_course(tmp_path)
     quiz = shutil.copytree(course / "source" / "assignment1", course / "source" / "quiz")
     path = (quiz / "assignment1.ipynb").rename(quiz / "quiz.ipynb")
@@ -240,12 +242,16 @@ def test_a_private_assignment_with_the_pages_own_check(tmp_path):
     answer = "births = data.people / data.life_years"
     cell_of(notebook, "answer_4").source = answer
     cell_of(notebook, "yearly_infections").source = re.search(r"```python\n(.*?)```", PAGE, re.S)[1]
+    broken = cell_of(notebook, "doses")
+    broken.source = broken.source.replace("    r_e =", "    1 / (data.people != PEOPLE)\n    r_e =")
+    broken.source = broken.source.replace("PEOPLE", str(FIRST.data("ab123").people))
     nbformat.write(notebook, path)
     assert "Success" in run(course, "nbgrader validate", "quiz")
     run(course, "nbgrader generate_assignment assignment1 --force", "quiz")
     notebook = released(course, "quiz")
     cell_of(notebook, "identifier").source = "identifier = 'ab123'"
     cell_of(notebook, "answer_4").source = answer
+    cell_of(notebook, "answer_1").source = "doses = 1000"
     hand_in(course, "ab123", notebook, "quiz")
-    run(course, "nbgrader autograde", "quiz")
+    assert "CHECK THE KEY of doses" in run(course, "nbgrader autograde", "quiz")
     assert marks(course) == {("quiz", "ab123"): 2}
