@@ -58,13 +58,19 @@ def _escape(text):
     return re.sub(r"([\\`*_{}\[\]<>$&#|])", r"\\\1", " ".join(str(text).split()))
 
 
+def _formula(text):
+    """The parser reads a comparison as a function that is 1 or 0."""
+    formula = parse(text)
+    return latex(formula.args[0].cond if formula.is_Piecewise else formula)
+
+
 def _value(value, digits):
     if value is None:
         return "–"
     if isinstance(value, str):
         if re.search("[*/_]|sigma|alpha", value):
             with suppress(ValueError):
-                return ", ".join(f"${latex(parse(part))}$" for part in value.split(", "))
+                return ", ".join(f"${_formula(part)}$" for part in value.split(", "))
         return _escape(value)
     text = f"{value:,.0f}" if 10**digits <= abs(value) < 1e10 else f"{value:,.{digits}g}"
     return re.sub(r"e\+?(-?)0*", r"e\1", text).replace("-", "−")
