@@ -37,7 +37,7 @@ def test_the_best_constant_guess_earns_almost_nothing(name):
     assert overall < 0.05 and max(shares.values()) < 0.1, shares
 
 
-def test_only_some_towns_show_a_slowing():
+def test_only_some_cities_show_a_slowing():
     gain = answers("assignment4", "aic_difference")
     assert gain.min() > -2.001  # the steady model is a special case of the bent one
     assert differs_between_students(gain > 2) and differs_between_students(gain > 10)

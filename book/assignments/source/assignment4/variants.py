@@ -16,7 +16,7 @@ def variant(draw):
 
 
 def weekly_cases(draw):
-    """Growth slows after week 7 in two towns out of three."""
+    """Growth slows after week 7 in two cities out of three."""
     weeks = np.arange(1, 13)
     while True:
         rate = draw.uniform(0.2, 0.45, decimals=3)
