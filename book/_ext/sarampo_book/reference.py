@@ -152,7 +152,7 @@ def _ledger_table(env, results, name):
     for row in results.itertuples():
         link = f"[see it in chapter {row.chapter}](#{label('claim', row.id)})"
         if row.id not in shown:
-            link = f"in chapter {row.chapter} of the whole book"
+            link = f"see it in chapter {row.chapter} of the whole book"  # report.js reads this.
         place = f"{_escape(row.source)}; {link}; `{row.id}`"
         about = [f"**{_escape(row.what)}**", place]
         about += [_escape(row.note)] if isinstance(row.note, str) and row.note else []
