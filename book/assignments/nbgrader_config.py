@@ -14,7 +14,8 @@ c.CourseDirectory.root = str(Path(__file__).parent)
 # A cell that runs for longer, in seconds, is interrupted, and the next one runs.
 c.Execute.timeout = 60
 
-c.ClearSolutions.code_stub = {"python": "# Your working, if any, goes here."}
+# An answer cell keeps its lines with None, and needs no other prompt.
+c.ClearSolutions.code_stub = {"python": ""}
 c.ClearSolutions.text_stub = "*Double-click here, and write your answer.*"
 # The rubrics are in read-only cells, and the marks are on the answers below them.
 c.ClearMarkScheme.enforce_metadata = False

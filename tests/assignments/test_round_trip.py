@@ -95,7 +95,8 @@ def feedback(course, student):
 
 
 def new_course(folder):
-    run(folder, "sarampo copy")
+    (folder / "sarampo").mkdir()
+    run(folder / "sarampo", "sarampo copy")
     return folder / "marking"
 
 

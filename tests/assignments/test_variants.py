@@ -34,6 +34,10 @@ def test_every_answer_states_its_precision(work):
     assert all(PRECISION.search(comment) for comment in work.answers.values())
 
 
+def test_run_all_goes_on_past_a_question_with_no_answer(work):
+    assert all("raises-exception" in work.cells[answer].metadata.tags for answer in work.answers)
+
+
 def test_the_right_answer_passes_when_rounded_as_asked(work):
     for identifier in IDENTIFIERS:
         for answer, key in work.keys(identifier).items():
