@@ -18,6 +18,7 @@ READ = [
     ("id,onset,confirmed|1,2025-01-05,5|2,2025-01-06,9|3,2025-01-07,2", {}, [5, 9, 2]),
     ("name,onset date,n|Report A,2019-01-06,3|Report B,2019-01-13,9|Report C,2019-01-20,2", {}, [3, 9, 2]),
     ("case_onset_date,n|2019-01-06,3|2019-01-07,9|2019-01-08,2", {}, [3, 9, 2]),
+    ("id,date,sex,n|1,2019-01-06,both,3|2,2019-01-13,both,9|3,2019-01-20,both,2", {}, [3, 9, 2]),
 ]
 REFUSED = [
     ("id,onset,age|1,2019-01-05,4|2,2019-01-05,7", {}, "--line-list"),
@@ -37,6 +38,7 @@ REFUSED = [
     ("Number,name,onset|104,Ann,2019-03-01|87,Bo,2019-03-03|131,Cy,2019-03-04", {}, "line list"),
     ("onset date,address,sex,Age in 2019|2019-03-01,Mill St,F,4|2019-03-01,High St,M,7|2019-03-02,Elm St,M,3", {}, "line list"),
     ("id,onset|1,2025-01-05|2,2025-01-07", {"line_list": True, "absent": "missing"}, "--absent"),
+    ("name,date,sex,number|Ann,2019-03-01,F,14|Bo,2019-03-01,M,9|Cy,2019-03-02,F,31|Di,2019-03-02,M,5", {"add": True}, "line list"),
 ]
 NOTED = [
     ("name,Number,onset|Ann,104,2019-03-01|Bo,87,2019-03-02|Cy,131,2019-03-04", {}, "--line-list"),

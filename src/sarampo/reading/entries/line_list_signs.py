@@ -36,13 +36,11 @@ def signs_of_a_line_list(rows: Rows, request: Request) -> int:
     names = list(table.cells.columns)
     cells, dates = table.cells, date_columns(table)
     numeric = [n for n in names if any(kind(cell) == "count" for cell in cells[n])]
-    has_ages = any(mentions("age", n) and numbers_are_labels(n) for n in names)
-    personal = has_ages + any(mentions("sex", n) for n in names)
-    likely_counts = [
-        n for n in numeric if n != names[0] and _holds_counts(cells, n, dates, personal)
-    ]
-    unique = [n for n in names if cells[n].is_unique and n not in dates + likely_counts]
-    identifiers = [n for n in unique if mentions("identity", n)]
+    traits = [n for n in names if mentions("age", n) and numbers_are_labels(n)][:1]
+    traits += [n for n in names if mentions("sex", n)][:1]
+    personal = len(traits)
+    identifiers = [n for n in names if mentions("identity", n) and cells[n].is_unique]
+    identifiers = [n for n in identifiers if n not in dates]
     is_named = any(n not in numeric and not mentions("places", n) for n in identifiers)
     counts = [
         n for n in names if mentions("cases", n) or mentions("counted", n) or says("total", n)
@@ -54,8 +52,11 @@ def signs_of_a_line_list(rows: Rows, request: Request) -> int:
     by_onset = any(mentions("onset", name) for name in dates)
     if counts:
         return 1 + personal if is_named and by_onset else 0
-    if likely_counts:
-        return int(is_named)
+    # A table of counts has the same groups on each date, but the people in a list all differ.
+    has_one_row_a_date = cells[dates[0]].is_unique
+    rows_differ = any(cells[n].nunique() > 1 for n in traits) if has_one_row_a_date else is_named
+    if not rows_differ and any(_holds_counts(cells, n, dates[0]) for n in numeric if n != names[0]):
+        return int(is_named or (bool(identifiers) and by_onset and has_one_row_a_date))
     if identifiers:
         only_numbered = all(successive(cells[name]) for name in numeric)
         has_serial_numbers = is_named and numeric == names[:1]
@@ -64,15 +65,12 @@ def signs_of_a_line_list(rows: Rows, request: Request) -> int:
     return 0 if any(map(may_count_cases, unexplained)) else min(personal, 1)
 
 
-def _holds_counts(cells: pd.DataFrame, name: str, dates: list[str], personal: int) -> bool:
+def _holds_counts(cells: pd.DataFrame, name: str, dates: str) -> bool:
     """Whether a column may hold counts, in a table that has as many rows for each date."""
-    numbers = pd.to_numeric(cells[name], errors="coerce")
-    if not dates or numbers.max() <= _LARGEST_CODE or successive(cells[name]):
+    if pd.to_numeric(cells[name], errors="coerce").max() <= _LARGEST_CODE:
         return False
-    if cells[dates[0]].is_unique:
-        return names_cases_alone(name) and not personal
     # The last date's rows may be cut short, since these are only the first of the file's.
-    sizes = cells[dates[0]].value_counts(sort=False).iloc[:-1]
+    sizes = cells[dates].value_counts(sort=False).iloc[:-1]
     may_count = may_count_cases(name) and not unit_of(name) and not mentions("identity", name)
-    is_long = len(sizes) + 1 >= _FEWEST_DATES_IN_A_GRID
-    return sizes.nunique() == 1 and (names_cases_alone(name) or (may_count and is_long))
+    is_likely = names_cases_alone(name) or (may_count and len(sizes) + 1 >= _FEWEST_DATES_IN_A_GRID)
+    return is_likely and sizes.nunique() == 1 and not successive(cells[name])

@@ -32,11 +32,14 @@ def check_rows(entries: pd.DataFrame, table: Table) -> bool:
         _note_twins(entries[shared], labels[shared], table)
     elif choice := _needs_a_choice(labels, varying, summed, table):
         may_add = bool(table.down or table.across) and not any(findings)
-        raise _several(choice, table.cells[choice][entries["line"]], may_add, summed or varying)
-    # Two values of one place's running total cannot be added.
-    unexplained = entries.duplicated([*SLOT, "place"], keep=False) if request.cumulative else shared
-    if unexplained.any() and (request.cumulative or not request.add):
-        raise _repeated(entries[unexplained], table)
+        add = f"sum over {listing(summed or varying)} with --add, " if may_add else ""
+        values = listing(table.cells[choice][entries["line"]], 5)
+        raise Misfit(
+            f"The column {choice!r} has several values ({values}); choose one with "
+            f"--where COLUMN=VALUE, {add}or keep them apart with --by."
+        )
+    if request.cumulative or not request.add:  # Two values of one place's total are never added.
+        _refuse_repeats(entries, table)
     if others := [name for name in varying if name not in summed]:
         table.notes.append(f"The rows are taken together, whatever their {listing(others)}.")
     return bool(shared.any())
@@ -122,21 +125,17 @@ def _needs_a_choice(
     return min(candidates, key=rank, default=None)
 
 
-def _several(name: str, values: Iterable[str], may_add: bool, summed: list[str]) -> Refusal:
-    add = f"sum over {listing(summed)} with --add, " if may_add else ""
-    return Misfit(
-        f"The column {name!r} has several values ({listing(values, 5)}); choose one with "
-        f"--where COLUMN=VALUE, {add}or keep them apart with --by."
-    )
-
-
-def _repeated(repeats: pd.DataFrame, table: Table) -> Refusal:
-    _, same = next(iter(repeats.groupby([*SLOT, *repeats.filter(["place"])])))
+def _refuse_repeats(entries: pd.DataFrame, table: Table) -> None:
+    slot = [*SLOT, "place"] if table.request.cumulative else SLOT
+    repeats = entries[entries.duplicated(slot, keep=False)]
+    if repeats.empty:
+        return
+    _, same = next(iter(repeats.groupby(slot)))
     first, second = same["line"].iloc[:2]
     fix = "name their places in a column" if table.request.cumulative else "sum them with --add"
     if not table.cells.loc[first].equals(table.cells.loc[second]):
         fix = f"choose rows with --where, or {fix}"
-    return Misfit(
+    raise Misfit(
         f"The period {same['label'].iloc[0]!r} is repeated, on lines {first} and {second}; delete "
         f"one, or {fix}."
     )
