@@ -1,10 +1,12 @@
 """Lay out each kind of slide, and write the deck. All lengths are in points."""
 
 from collections.abc import Iterator
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 import pptx
+from PIL import Image
 from pptx.enum.text import MSO_ANCHOR
 from pptx.util import Pt
 
@@ -99,6 +101,12 @@ def _title_page(page: Page, slide: Slide) -> None:
 
 
 def _figure(page: Page, slide: Slide, png: bytes) -> None:
+    """The caption goes under the figure, or beside a tall one."""
+    across, down = Image.open(BytesIO(png)).size
+    if across / down < 1.6:
+        page.picture(png, slide.figure.alt, Box(BODY.left, 88, 660, 422))
+        page.text([slide.lead], Box(720, 110, 192, 390), range(14, 17), colour=GREY)
+        return
     height = page.text_height([slide.lead], BODY.width, 16)
     page.picture(png, slide.figure.alt, Box(BODY.left, 86, BODY.width, 412 - height))
     page.text([slide.lead], BODY.below(BODY.height - height - 1), range(16, 17), colour=GREY)
@@ -116,7 +124,9 @@ def _body(page: Page, slide: Slide) -> None:
     elif slide.rows:
         page.table(slide.rows, box)
     elif slide.kind in ("callout", "exercise"):
-        page.text(slide.items, box.below(24), range(18, 33 if len(slide.items[0]) < 250 else 27))
+        page.text(
+            slide.items, box.below(24), range(18, 33 if len("".join(slide.items)) < 250 else 27)
+        )
     else:
         page.text(slide.items, box, range(18, 27), _MARKERS[slide.kind], gap=0.7)
 
@@ -129,7 +139,7 @@ def _equation(page: Page, slide: Slide, box: Box) -> None:
     half = (len(symbols) + 1) // 2
     columns = [symbols[:half], symbols[half:]] if len(symbols) > 4 else [symbols]
     room = (box.width + 24) / len(columns) - 24
-    needed = max(page.text_height(column, room, 19, gap=0.3) for column in columns) + 1
+    needed = max(page.text_height(column, room, 19, gap=0.3) for column in columns) + 8
     above = box._replace(height=box.height - needed - 16)
     beside = box._replace(width=0.54 * box.width)
 

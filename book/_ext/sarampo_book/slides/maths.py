@@ -16,6 +16,26 @@ from PIL import ImageFont
 M = "{http://schemas.openxmlformats.org/officeDocument/2006/math}"
 _W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 Element = etree._Element
+_GROUP = r"\{(?:[^{}]|\{[^{}]*\})*\}"
+_REWRITES = [
+    # A plain bracket can neither carry an index nor follow a sum, and a bare bar is read as "or".
+    (r"\\[bB]igg?l?([(\[])", r"\\left\1"),
+    (r"\\[bB]igg?r?([)\]])", r"\\right\1"),
+    (r"(?<!\\left)\(([^()]*)\)(?=[_^])", r"\\left(\1\\right)"),
+    (rf"(\\(?:sum|prod)(?:[_^](?:\w|{_GROUP}))*)\s*\(([^()]*)\)", r"\1 \\left(\2\\right)"),
+    (r"\\lvert(.*?)\\rvert|\|(.*?)\|", r"\\left|\1\2\\right|"),
+    # Words and marks that would be lost, slanted or too small become text.
+    (r"\\(?:mathrm|mathit|operatorname)\{(\w+)\}|\\(det)\b", r"\\text{\1\2}"),
+    (r"\\mathcal\{L\}", r"\\text{ℒ}"),
+    (r"[*]", r"{\\text{*}}"),
+    (r"(?<=[a-zA-Z])'", r"\\text{′}"),
+    (r"\\mid\b", r"\\text{ | }"),
+    (r"\\q?quad", r"\\text{    }"),
+    (r"(?<=,)\\ |(?<=\})\\;", r"\\text{ }"),
+    (r"\\bar\b\s*(\\[a-z]+|\w)", r"\\overline{\1}"),
+    (r"\\tfrac", r"\\frac"),
+    (rf"\\underbrace({_GROUP})_({_GROUP})", r"\\underset\2\1"),
+]
 
 
 def convert(formulas: Iterable[str]) -> dict[str, Element]:
@@ -71,16 +91,9 @@ def _unaligned(latex: str) -> str:
 
 def _for_libreoffice(latex: str) -> str:
     """The same equation, without the forms that LibreOffice misreads."""
-    latex = re.sub(r"\\[bB]igg?l?([(\[])", r"\\left\1", latex)
-    latex = re.sub(r"\\[bB]igg?r?([)\]])", r"\\right\1", latex)
-    # It takes a bare bar for "or", and a plain bracket cannot carry a subscript or a power.
-    latex = re.sub(r"\\lvert(.*?)\\rvert|\|(.*?)\|", r"\\left|\1\2\\right|", latex)
-    latex = re.sub(r"(?<!\\left)\(([^()]*)\)(?=[_^])", r"\\left(\1\\right)", latex)
-    latex = re.sub(r"\\mathrm\{(\w+)\}", r"\\text{\1}", latex)
-    latex = re.sub(r"\\underbrace", r"\\underline", latex)
-    latex = latex.replace("*", r"{\text{*}}").replace(r"\mid", r"\text{ | }")
+    for pattern, replacement in _REWRITES:
+        latex = re.sub(pattern, replacement, latex)
     # It drops a space unless it is a no-break space within text.
-    latex = re.sub(r"\\q?quad|(?<=,)\\ ", lambda gap: rf"\text{{{' ' * len(gap[0])}}}", latex)
     return re.sub(r"\\text\{[^{}]*\}", lambda text: text[0].replace(" ", "\xa0"), latex)
 
 
@@ -131,11 +144,11 @@ def _box(node: Element | None) -> tuple[float, float, float]:
         return sum(columns) + 0.3 * (len(columns) - 1), height / 2, height / 2
     if kind in ("sSub", "sSup", "sSubSup"):
         (width, above, below), low, high = part("e"), small("sub"), small("sup")
-        return width + max(low[0], high[0]), above + 0.2 * high[1], below + 0.2 * low[1]
+        return width + max(low[0], high[0]), above + 0.2 * high[1], below + 0.1 * low[1]
     if kind == "nary":
         (width, above, below), low, high = part("e"), small("sub"), small("sup")
-        sign = max(1.2, low[0], high[0])
-        return sign + width, max(above, 0.7 + high[1]), max(below, 0.7 + low[1])
+        sign = max(1.5, low[0], high[0])
+        return sign + width, max(above, 0.6 + high[1]), max(below, 0.5 + low[1])
     if kind == "limLow":
         (width, above, below), low = part("e"), small("lim")
         return max(width, low[0]), above, below + low[1]

@@ -54,5 +54,8 @@ def _rows(table: str) -> list[list[str]]:
     # pandas gives the name of the index a row of its own.
     if len(rows) > 1 and not rows[1][-1]:
         names = rows.pop(1)
-        rows[0] = [heading or name for heading, name in zip(rows[0], names, strict=True)]
+        rows[0] = [
+            f"{name} ↓  {heading} →" if name and heading else name or heading
+            for heading, name in zip(rows[0], names, strict=True)
+        ]
     return rows

@@ -19,7 +19,7 @@ _CALLOUT_TITLES = {
     "Caution": "A caution",
     "Second look": "A second look",
 }
-_WORDS_IN_A_LIST = 85
+_WORDS_IN_A_LIST = 95
 _RANKS = {"The question": -2, "What you will learn": -1, "Key points": 1}
 
 
@@ -205,7 +205,9 @@ def _quick_questions(file: Path) -> Iterator[Slide]:
             ]
         except KeyError as error:
             raise SlideError(f"{file}: question {number} lacks the key {error}") from error
-        answers = [f"{option} {why}" for option, why in zip(options, verdicts, strict=True)]
+        answers = [
+            f"{option.rstrip('.')}. {why}" for option, why in zip(options, verdicts, strict=True)
+        ]
         notes = ["Take a vote before you show the next slide.", *answers]
         for title, items in ("Quick question", options), ("Answer to quick question", answers):
             yield Slide("choices", f"{title} {number}", text, items, notes, "Quick questions")

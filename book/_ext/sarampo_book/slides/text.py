@@ -15,6 +15,7 @@ FORMULA = re.compile(r"(?<!\\)\$\$?(.+?)\$\$?", re.S)
 _PIECE = re.compile(r"(`[^`]+`|(?<!\\)\$\$?.+?\$\$?|\*\*|\*)")
 _SPACED = "=<>≤≥≈×∝∼→+−±∣"
 _RAISED, _LOWERED = 30, -20
+_HAT, _BAR = "\N{COMBINING CIRCUMFLEX ACCENT}", "\N{COMBINING MACRON}"
 LINE_HEIGHT = 1.2
 
 
@@ -42,7 +43,8 @@ def runs(markdown: str, maths: dict[str, Element]) -> list[Run]:
         elif (formula := FORMULA.fullmatch(piece)) and formula[1] in maths:
             found += [run._replace(bold=bold) for run in _in_a_line(maths[formula[1]])]
         else:
-            found.append(Run(re.sub(r"(?<=\w)'", "’", piece).replace(r"\$", "$"), bold, italic))
+            piece = re.sub(r'"([^"]*)"', r"“\1”", re.sub(r"(?<=\w)'", "’", piece))
+            found.append(Run(piece.replace(r"\$", "$"), bold, italic))
     return _joined(found)
 
 
@@ -81,9 +83,9 @@ def _in_a_line(node: Element | None, shift: int = 0) -> Iterator[Run]:
         yield from [*bracketed("num"), Run("/", shift=shift), *bracketed("den")]
     elif kind == "rad":
         yield from [*part("deg", _RAISED), Run("√", shift=shift), *bracketed("e")]
-    elif kind == "acc":
-        *first, last = part("e")
-        accent = sign("chr", "\N{COMBINING CIRCUMFLEX ACCENT}").text.replace("‾", "\u0304")
+    elif kind in ("acc", "bar"):
+        *first, last = part("e") or [Run("")]
+        accent = sign("chr", _HAT if kind == "acc" else _BAR).text.replace("‾", _BAR)
         yield from [*first, last._replace(text=unicodedata.normalize("NFC", last.text + accent))]
     elif kind == "d":
         yield from [sign("begChr", "("), *part("e"), sign("endChr", ")")]
@@ -108,7 +110,7 @@ def _letters(run: Element, shift: int) -> Run:
     before = run.getprevious()
     follows = "" if before is None else "".join(before.itertext())[-1:]
     if text and text in _SPACED and not shift and follows not in _SPACED + "([,":
-        text = f" {text} "
+        text = f"\N{NO-BREAK SPACE}{text}" + (" " if text in "+−×" else "\N{NO-BREAK SPACE}")
     elif text in ("ln", "log", "max", "min", "det", "tr") and not shift:
         text += "\N{THIN SPACE}"
     elif text == "," and not follows.isdigit() and not shift:
@@ -135,7 +137,7 @@ def count_lines(paragraph: list[Run], room: float) -> int:
                 words.append([])
     lines, used = 1, 0.0
     for word in words:
-        if used and used + width(word) > room + 0.3:  # A line's last space takes no room.
+        if used and used + width(word) > 0.98 * room:
             lines, used = lines + 1, 0.0
         used += width(word)
     return lines
