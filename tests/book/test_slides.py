@@ -161,6 +161,7 @@ def test_a_chapter_without_a_description_gets_a_deck(edition, capsys):
         ("notebooks", "infects 1.50", "infects 1.60", "no table or stored output"),
         ("book/slides", "says =", "say =", "give it says"),
         ("book/slides", "equation = '0.1'", "equation = 0.1", "equation must be a text in quotes"),
+        ("book/slides", "'six generations'", r'"$\beta$"', "in single quotes"),
         ("book/slides", "[[slide]]", "[[slides]]", "may hold only"),
         ("book/slides", "[symbols]", "[symbols", "is not valid TOML"),
     ],

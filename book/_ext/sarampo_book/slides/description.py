@@ -1,5 +1,6 @@
 """Read ``book/slides/NN.toml``, which says what a deck adds to its chapter."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -36,6 +37,9 @@ def read_description(file: Path) -> tuple[dict[str, str], list[dict[str, Any]]]:
     are_tables = isinstance(entries, list) and all(isinstance(each, dict) for each in entries)
     if description or not are_tables or not _has_its_type("symbols", symbols):
         raise SlideError(f"{file} may hold only a [symbols] table of texts and [[slide]] tables")
+    # Within double quotes, TOML reads the start of \beta or \times as a control character.
+    if re.search(r"(?<!\\)\\(x08|x0c|[tr])", repr([symbols, entries])):
+        raise SlideError(f"{file}: put any text that has a backslash in single quotes")
     for number, entry in enumerate(entries, start=1):
         if fault := _fault(entry):
             raise SlideError(f"{file}, [[slide]] number {number}: {fault}")
