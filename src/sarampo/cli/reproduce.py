@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from typing import TYPE_CHECKING
 
 import click
@@ -28,7 +29,10 @@ _WIDEST_CELL = 22
 )
 def reproduce(as_json: bool, verdict: tuple[str, ...]) -> None:
     """Recompute the sources' results; exit 1 if one has moved."""
-    ledger = sr.reproduce()
+    with warnings.catch_warnings(record=True) as remarks:
+        ledger = sr.reproduce()
+    for remark in remarks:
+        click.echo(str(remark.message), err=True)
     chosen = ledger[ledger["verdict"].isin(verdict)] if verdict else ledger
     if as_json:
         print_json(chosen.to_dict("records"))
