@@ -34,7 +34,7 @@ _REWRITES = [
     (r"(?<=,)\\ |(?<=\})\\;", r"\\text{ }"),
     (r"\\bar\b\s*(\\[a-z]+|\w)", r"\\overline{\1}"),
     (r"\\tfrac", r"\\frac"),
-    (rf"\\underbrace({_GROUP})_({_GROUP})", r"\\underset\2\1"),
+    (rf"\\underbrace({_GROUP})_({_GROUP})", r"\\underset\2{\\left(\1\\right)}"),
 ]
 
 
