@@ -106,7 +106,7 @@ def test_the_exams_stories_hold_for_everybody():
 
 
 def test_the_exams_verdicts_differ():
-    floors = np.array([data.susceptible * data.beta * data.fever_days for data in students("exam")])
+    floors = np.array([data.hiding * data.susceptible * data.beta * 5 for data in students("exam")])
     assert differs_between_students(floors < 1) and all(abs(floors - 1) > 0.05)
     assert differs_between_students(answers("exam", "critical_coverage") < 95.06)
     assert differs_between_students(answers("exam", "child_coverage") < 55)

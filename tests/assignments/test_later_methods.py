@@ -148,19 +148,20 @@ def test_the_borderline_k_by_chapter_18s_coarse_grid():
 
 def test_the_hostel_and_the_storm_by_the_package():
     flows = {
-        "infection": sr.Flow("S", "E", "beta * (P + factor * I) * S / N", infection=True),
-        "fever": sr.Flow("E", "P", "E / 9"),
-        "rash": sr.Flow("P", "I", "P / days"),
-        "removal": sr.Flow("I", None, "I / 4 + delta * I"),
+        "infection": sr.Flow("S", "E", "beta * (H + I) * S / N", infection=True),
+        "hiding": sr.Flow("E", "H", "h * E / days"),
+        "showing": sr.Flow("E", "I", "(1 - h) * E / days"),
+        "recovery": sr.Flow("H", None, "H / 5"),
+        "removal": sr.Flow("I", None, "I / 5 + delta * I"),
     }
-    model = sr.Model(["S", "E", "P", "I"], flows, infected=["E", "P", "I"], time_unit="day")
+    model = sr.Model(["S", "E", "H", "I"], flows, infected=["E", "H", "I"], time_unit="day")
     for data, keys in students("exam", 10):
-        rates = {"beta": data.beta, "factor": data.rash_factor, "days": data.fever_days}
+        rates = {"beta": data.beta, "h": data.hiding, "days": data.latent_days}
         rates |= {"delta": data.isolation, "N": 1e12}
         state = {"S": 1e12 * data.susceptible}
         assert keys["hostel_r"].accepts(sr.r0(model, rates, state=state))
-        rash = sr.simulate(model, rates, state | {"E": 1}, [0, 60, 80])["I"]
-        assert keys["doubling_time"].accepts(20 / np.log2(rash[80] / rash[60]))
+        cases = sr.simulate(model, rates, state | {"E": 1}, [0, 60, 80])["I"]
+        assert keys["doubling_time"].accepts(20 / np.log2(cases[80] / cases[60]))
 
         rates, years = {"beta": 0, "gamma": 1, "mu": data.births}, data.pulse_years
         pulses = sr.Pulses(years * np.arange(1, 21), data.pulse_coverage)

@@ -16,7 +16,7 @@ def variant(draw):
 
 
 def weekly_cases(draw):
-    """Growth slows after week 7 in two cities out of three."""
+    """Negative binomial counts, drawn again until they can be fitted."""
     weeks = np.arange(1, 13)
     while True:
         rate = draw.uniform(0.2, 0.45, decimals=3)
@@ -38,7 +38,7 @@ def is_overdispersed(counts, weeks):
 
 
 def province(draw):
-    """Draws again until the stock is too small, and yet the schools alone could be enough."""
+    """Draws again until every part of the question has an answer."""
     while True:
         size = draw.integer(200, 900)
         people = size * np.array([draw.integer(70, 100), draw.integer(180, 250), 700])

@@ -24,7 +24,7 @@ def variant(draw):
 
 
 def export(draw):
-    """One district's outbreak is ending. The other's is growing, but too small to show."""
+    """Nine weeks of counts in two districts, as a health office might send them."""
     weeks = np.arange(9)
     gap = draw.integer(3, 5)
     while True:

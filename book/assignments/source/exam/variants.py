@@ -26,16 +26,12 @@ def variant(draw):
 
 
 def hostel(draw):
-    """Cases grow. In some hostels the fever alone sustains them, and in others it does not."""
-    fever_days = draw.uniform(3, 4, decimals=1)
-    susceptible = draw.uniform(0.08, 0.15, decimals=3)
-    in_fever = draw.choice([draw.uniform(0.82, 0.94, 2), draw.uniform(1.06, 1.6, 2)])
     return {
-        "susceptible": susceptible,
-        "beta": round(in_fever / (susceptible * fever_days), 2),
-        "fever_days": fever_days,
-        "rash_factor": draw.uniform(0.75, 0.95, decimals=2),
-        "isolation": draw.uniform(0.08, 0.2, decimals=2),
+        "susceptible": draw.uniform(0.2, 0.26, decimals=3),
+        "latent_days": draw.uniform(7, 10, decimals=1),
+        "hiding": draw.choice([draw.uniform(0.1, 0.2, 2), draw.uniform(0.45, 0.6, 2)]),
+        "beta": draw.uniform(2.4, 3.4, decimals=2),
+        "isolation": draw.uniform(0.08, 0.25, decimals=2),
     }
 
 
@@ -56,7 +52,7 @@ def age_groups(draw):
 
 
 def outbreak(draw):
-    """Control lowers R_e from week 7, but better reporting raises the count of week 9."""
+    """A renewal process in steps of a week, of which only some cases are reported."""
     while True:
         early, late = draw.uniform(1.5, 2.4, decimals=2), draw.uniform(0.6, 1.3, decimals=2)
         cases = list(draw.integer(20, 40) * early ** (0.6 * np.arange(3)))
