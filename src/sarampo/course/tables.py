@@ -10,8 +10,8 @@ from .. import checks as check
 from .edition import installed_root, project_root
 
 _DATES = {"month": "%Y-%m", "date": "%Y-%m-%d"}
-# A number with a comma, or a spreadsheet's error, would turn its whole column into text.
-_NO_NUMBER = re.compile(r"-?[\d.]+(,[\d.]+)+|#[A-Z/0]+[!?]")
+# A comma or a per cent sign, or a spreadsheet's error, would turn a whole column into text.
+_NO_NUMBER = re.compile(r"-?[\d.]+(,[\d.]+)+|-?[\d.,]+ ?%|#[A-Z/0]+[!?]")
 
 
 def table_files(root: Path) -> dict[str, Path]:
@@ -64,14 +64,19 @@ def changed_tables() -> list[str]:
 def _read(path: Path) -> pd.DataFrame:
     """pandas would shift or pad a row of the wrong length, and guess which number is the day."""
     with path.open(encoding="utf-8-sig", newline="") as file:
-        rows = [(line, row) for line, row in enumerate(csv.reader(file), start=1) if row]
+        rows = [(line, row) for line, row in enumerate(csv.reader(file), start=1) if any(row)]
+    if rows and ";" in rows[0][1][0]:
+        raise ValueError("it has semicolons; in a text editor, replace , by . and then ; by ,")
     for line, row in rows:
         if len(row) < 2 or len(row) != len(rows[0][1]) or (line > 1 and not row[0]):
             raise ValueError(f"line {line} does not give a label, and a cell for each heading")
         if cell := next(filter(_NO_NUMBER.fullmatch, row[1:]), None):
             raise ValueError(f"line {line} has {cell!r}; write a number like 1200.5, or nothing")
-    table = pd.read_csv(path, index_col=0, skipinitialspace=True)
-    if table.index.name in _DATES:
-        dates = pd.to_datetime(table.index.astype(str), format=_DATES[str(table.index.name)])
-        table.index = dates.to_period("M") if table.index.name == "month" else dates
+    filled = {line - 1 for line, _ in rows}  # A spreadsheet saves a cleared row as its commas.
+    table = pd.read_csv(
+        path, index_col=0, skipinitialspace=True, skiprows=lambda line: line not in filled
+    )
+    if (heading := str(table.index.name).lower()) in _DATES:
+        dates = pd.to_datetime(table.index.astype(str), format=_DATES[heading])
+        table.index = dates.to_period("M") if heading == "month" else dates
     return table
