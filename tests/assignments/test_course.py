@@ -1,6 +1,8 @@
 """The course that `sarampo copy --assignments` writes, and the module that students get."""
 
 import re
+import shutil
+import subprocess
 import zipfile
 
 import numpy as np
@@ -23,7 +25,7 @@ def copy(*words):
 def test_every_assignment_is_written_with_the_shared_module(tmp_path):
     assert copy(tmp_path, "--assignments").exit_code == 0
     files = {p.relative_to(tmp_path).as_posix() for p in tmp_path.rglob("*") if p.is_file()}
-    assert files == {"nbgrader_config.py"} | {
+    assert files == {".gitignore", "nbgrader_config.py"} | {
         f"source/{name}/{file}"
         for name in NAMES
         for file in (f"{name}.ipynb", "coursework.py", "variants.py")
@@ -154,3 +156,14 @@ def test_a_key_may_call_what_imports_from_compiled_code():
 def test_a_key_that_fails_is_not_the_students_mistake(key):
     with pytest.raises(coursework.BrokenKey):
         coursework.compare(2, key)
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+def test_a_repository_around_the_course_takes_no_problem_work_or_mark(tmp_path):
+    copy(tmp_path / "marking", "--assignments")
+    for name in "submitted/ab123/exam/exam.ipynb", "feedback/a.html", "gradebook.db", "marks.csv":
+        (tmp_path / "marking" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "marking" / name).touch()
+    subprocess.run(["git", "init", "--quiet"], cwd=tmp_path, check=True)
+    added = subprocess.check_output(["git", "add", "--dry-run", "."], cwd=tmp_path, text=True)
+    assert added.splitlines() == ["add 'marking/.gitignore'", "add 'marking/nbgrader_config.py'"]

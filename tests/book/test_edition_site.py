@@ -11,6 +11,8 @@ from bs4 import BeautifulSoup
 from chapters import CHAPTERS, PAGES, read_cells
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from sarampo_book.left_out import ORIGINAL, in_words
+from sarampo_book.self_checks import add_self_checks
+from sphinx.util.logging import SphinxLoggerAdapter
 
 import sarampo as sr
 
@@ -82,3 +84,20 @@ def test_an_edition_of_one_old_chapter_and_one_new(tmp_path):
     assert not list(site.rglob("00_measles*"))
     names = zipfile.ZipFile(site / "_static" / "sarampo-course.zip").namelist()
     assert [name for name in names if name[15].isdigit()] == ["sarampo-course/25_mine.ipynb"]
+
+
+@pytest.mark.parametrize(
+    ("call", "printed", "warning"),
+    [
+        ("0.2", "Exercise 0.2: correct.", ""),
+        ("0.3", "Exercise 0.3: correct.", "exercise 0.2 calls sr.check for 0.3"),
+        ("0.2", "Exercise 0.2: not yet. Hint: add.", "exercise 0.2 fails its key"),
+    ],
+)
+def test_a_key_that_an_edit_has_left_behind_is_named(monkeypatch, call, printed, warning):
+    said = []
+    monkeypatch.setattr(SphinxLoggerAdapter, "warning", lambda _, text, **__: said.append(text))
+    solution = new_code_cell(f'sr.check("{call}", 7)', metadata={"tags": ["solution"]})
+    solution.outputs = [nbformat.v4.new_output("stream", text=printed)]
+    add_self_checks("notebooks/00_measles", [new_markdown_cell("### Exercise 0.2 (a)"), solution])
+    assert [warning in text for text in said] == ([True] if warning else [])

@@ -10,6 +10,7 @@ import nbformat
 import pytest
 from chapters import ROOT
 from click.testing import CliRunner
+from nbformat.v4 import new_code_cell, new_markdown_cell
 
 import sarampo as sr
 from sarampo.cli import main
@@ -136,6 +137,7 @@ def test_a_faulty_key_is_named(copy, old, new, message):
         b"date,cases\n02/03/2025,7\n",
         b'week,cases\n1,7\n2,"1,200"\n',
         b"week,cases\n1,#DIV/0!\n",
+        b"age,immune\n1,45%\n",
         b"date,cases\n,people\n2025-03-02,7\n",
         b"month,cases\n3,7\n",
         b"place,cases\nS\xe3o Paulo,7\n",
@@ -218,3 +220,64 @@ def test_a_copy_of_a_copy_installs_the_package_that_it_carries(copy, tmp_path, m
         assert "-e ./package[notebooks]" in (tmp_path / name / "environment.yml").read_text()
         assert '"./package[book]"' in (tmp_path / name / ".github/workflows/pages.yml").read_text()
         assert total() == 9365
+
+
+def write_chapter(copy, *cells):
+    nbformat.write(nbformat.v4.new_notebook(cells=list(cells)), copy / "notebooks/25_mine.ipynb")
+
+
+@pytest.mark.parametrize(
+    ("text", "tags", "is_named"),
+    [
+        ("**Solution.** Seven.", [], True),
+        ("#### Solution\n\nSeven.", ["exercise"], True),
+        ("Seven.", ["Solution"], True),
+        ("Seven.", ["solutions"], True),
+        ("**Solution.** Seven.", ["solution"], False),
+        ("Solutions of this equation grow.", [], False),
+    ],
+)
+def test_a_solution_that_students_would_see_is_named(copy, tmp_path, text, tags, is_named):
+    write_chapter(copy, new_markdown_cell(text, metadata={"tags": tags}))
+    assert ("Students will see" in hand_out(tmp_path / "class")) == is_named
+
+
+def test_students_get_a_chapters_pictures_and_other_files_are_named(copy, tmp_path):
+    (copy / "notebooks" / "maps").mkdir()
+    for name in "maps/my town.png", "b.png", "solved.png", "patients.csv", "../book/far.png":
+        (copy / "notebooks" / name).write_text(name)
+    write_chapter(
+        copy,
+        new_markdown_cell('![A](maps/my%20town.png) <img src="b.png"> ![C](../book/far.png)'),
+        new_markdown_cell("![D](solved.png)", metadata={"tags": ["solution"]}),
+        new_code_cell("open('patients.csv'), open('../data/town.csv'), print('no.file')"),
+    )
+    named = re.findall(r"uses (\S+), which students do not get", hand_out(tmp_path / "class"))
+    assert named == ["../book/far.png", "patients.csv", "../data/town.csv"]
+    assert {path.name for path in tmp_path.glob("class/**/*.png")} == {"my town.png", "b.png"}
+    assert (tmp_path / "class/maps/my town.png").read_text() == "maps/my town.png"
+    assert not (tmp_path / "class/patients.csv").exists()
+
+
+def test_outside_the_copy_the_command_says_that_it_took_the_installed_book(copy, monkeypatch):
+    monkeypatch.chdir(copy.parent)
+    words = ["copy", str(copy / "class"), "--student", "--chapters", "0"]
+    assert "The book is the installed one." in CliRunner().invoke(main, words).output
+
+
+def test_a_table_as_a_spreadsheet_saves_it(copy):
+    table = copy / "data" / "town.csv"
+    table.write_bytes(
+        b'\xef\xbb\xbfDate,cases,note\r\n2025-03-02,4,"a\nb"\r\n,,\r\n2025-04-06,7,\r\n,,\r\n'
+    )
+    assert sr.load_table("town").loc["2025-04", "cases"].tolist() == [7]
+    assert sr.load_table("town")["cases"].dtype == int
+    table.write_bytes(b"week;cases, all;rate\r\n1;4;1,5\r\n")
+    with pytest.raises(ValueError, match="it has semicolons"):
+        sr.load_table("town")
+
+
+@pytest.mark.parametrize("flags", [[], ["--student"]])
+def test_chosen_chapters_that_keep_their_solutions_say_so(copy, flags):
+    result = CliRunner().invoke(main, ["copy", "class", "--chapters", "25", *flags])
+    assert result.exit_code == 0 and ("have their solutions" in result.output) == (not flags)

@@ -3,6 +3,7 @@
 import html
 import json
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from docutils import nodes
@@ -12,6 +13,7 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import ExtensionError
+from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
 from sarampo.course.edition import read_toml
@@ -26,6 +28,8 @@ _BOX = """\
 <button>Check</button><output aria-live="polite"></output></form>"""
 _BY_HAND = '<p class="by-hand">Needs no computer</p>'
 _CORRECT = re.compile(r"^Exercise (\d+\.\d+): correct\.$", re.M)
+_WRONG = re.compile(r"^Exercise (\d+\.\d+): not yet\.", re.M)
+_CHECKED = re.compile(r"""sr\.check\(\s*["'](\d+\.\d+)""")
 
 
 def questions(env: BuildEnvironment, chapter: int) -> list[dict[str, Any]]:
@@ -62,9 +66,23 @@ def add_self_checks(docname: str, cells: list[NotebookNode]) -> dict[int, list[N
         elif "solution" in tags and number in key and cell.source.startswith("**Solution.**"):
             box = _answer_box(number, key[number])
             inserted[position] = [new_markdown_cell(f"```{{raw}} html\n{box}\n```")]
+        for fault in _faults_of_the_key(cell, number):
+            logging.getLogger(__name__).warning(fault, location=docname)
         if "solution" in tags:
             _state_the_answer(cell, key)
     return inserted
+
+
+def _faults_of_the_key(cell: NotebookNode, number: str | None) -> Iterator[str]:
+    """After a renumbering or a change of data, a key would call the right answer wrong."""
+    tags = cell.metadata.get("tags", [])
+    if number and {"answer", "solution"} & set(tags):
+        for checked in sorted(set(_CHECKED.findall(cell.source)) - {number}):
+            yield f"exercise {number} calls sr.check for {checked}; renumber the call and its key"
+    if "solution" in tags:
+        printed = "".join(output.get("text", "") for output in cell.get("outputs", []))
+        for wrong in _WRONG.findall(printed):
+            yield f"the solution to exercise {wrong} fails its key; mend that in book/answers"
 
 
 def _answer_box(number: str, entry: dict[str, Any]) -> str:

@@ -39,6 +39,7 @@ def write_zip(app: Sphinx, error: Exception | None) -> None:
         return
     chosen = choose_chapters(None)
     inputs = [root / "_toc.yml", *root.glob("constraints.txt"), *(each.path for each in chosen)]
+    inputs += root.glob("notebooks/**/*.*")  # The chapters' pictures.
     inputs += result_path(app.env, "ledger").parent.glob("*")  # Renewed with the package.
     for folder in (
         "data",

@@ -7,6 +7,8 @@ import click
 
 import sarampo as sr
 
+from ..course.edition import which_book
+
 
 @click.command()
 @click.argument("directory", metavar="DIR", type=click.Path(path_type=Path))
@@ -20,7 +22,8 @@ import sarampo as sr
     "--chapters",
     metavar="1,2,13",
     multiple=True,
-    help="Write such a folder with only these chapters.",
+    help="Write such a folder with only these chapters. "
+    "Without --student they keep their solutions.",
 )
 @click.option(
     "--assignments",
@@ -47,6 +50,10 @@ def copy(directory: Path, student: bool, chapters: tuple[str, ...], assignments:
         else:
             written = sr.copy_book(directory, student=student, chapters=numbers)
     click.echo(f"Wrote {len(written)} files into {directory}.")
+    if numbers and not student:
+        click.echo("The chapters have their solutions. Add --student to leave those out.")
+    if not which_book():
+        click.echo("The book is the installed one. To copy an edition, run this inside it.")
     for remark in remarks:
         if remark.category is UserWarning:
             click.echo(str(remark.message))

@@ -8,6 +8,17 @@ from .edition import CARRIED, book_file, which_book
 from .handouts import _refuse_to_overwrite
 from .package_files import files_under, students_package
 
+_NOT_FOR_GIT = b"""\
+# Problems, students' work and marks. Track them only in a private repository.
+/source
+/release
+/submitted
+/autograded
+/feedback
+/gradebook.db
+/marks.csv
+"""
+
 
 def copy_assignments(directory: Path) -> list[Path]:
     """Each assignment is handed out alone, so each gets a copy of the module that they share."""
@@ -19,6 +30,7 @@ def copy_assignments(directory: Path) -> list[Path]:
     for path in [course / "nbgrader_config.py", *files_under(course / "source")]:
         sources[path] = path
     files = {place.relative_to(course): path.read_bytes() for place, path in sources.items()}
+    files[Path(".gitignore")] = _NOT_FOR_GIT
     if remark := which_book():
         # Marking must see the same tables as the edition's students do.
         package = students_package()
