@@ -38,10 +38,11 @@ REFUSED = [
     ("Number,name,onset|104,Ann,2019-03-01|87,Bo,2019-03-03|131,Cy,2019-03-04", {}, "line list"),
     ("onset date,address,sex,Age in 2019|2019-03-01,Mill St,F,4|2019-03-01,High St,M,7|2019-03-02,Elm St,M,3", {}, "line list"),
     ("id,onset|1,2025-01-05|2,2025-01-07", {"line_list": True, "absent": "missing"}, "--absent"),
+    ("name,Number,onset|Ann,104,2019-03-01|Bo,87,2019-03-02|Cy,131,2019-03-04", {}, "line list"),
     ("name,date,sex,number|Ann,2019-03-01,F,14|Bo,2019-03-01,M,9|Cy,2019-03-02,F,31|Di,2019-03-02,M,5", {"add": True}, "line list"),
 ]
 NOTED = [
-    ("name,Number,onset|Ann,104,2019-03-01|Bo,87,2019-03-02|Cy,131,2019-03-04", {}, "--line-list"),
+    ("name,Number,onset|Ann,104,2019-03-01|Bo,87,2019-03-02|Cy,131,2019-03-03", {}, "--line-list"),
     ("id,onset,weight|1,2019-03-01,14|2,2019-03-02,9|3,2019-03-04,31", {}, "--line-list"),
     ("id,onset,classification|1,2025-01-05,yes|2,2025-01-05,no", {"line_list": True}, "whatever their 'classification'"),
     ("id,onset|1,2025-01-05|1,2025-01-05|2,2025-01-06", {"line_list": True}, "the first on line 3"),

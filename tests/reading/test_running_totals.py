@@ -105,6 +105,19 @@ def test_a_running_total_that_loses_its_accent_is_counted_once(read):
     assert read(text, by="town", counts="cumulative")["Belém"].tolist() == [3, 4, 5, 1]
 
 
+@each(
+    [
+        ("day,n|1,3|1,10|2,5|2,14|3,9|3,20|4,11|4,31", {}, [13, 6, 10, 13]),
+        ("day,n|1,3|1,3|2,14|2,2|3,9|3,20|4,31|4,11", {}, [6, 10, 13, 13]),
+        ("day,county,n|1,Lee,1|1,Lee,20|1,Clay,4|2,Lee,2|2,Lee,25|2,Clay,6|3,Lee,4|3,Lee,26|3,Clay,9", {}, [25, 8, 6]),
+        ("date,n|2024-01-01,3|2024-01-01,10|2024-01-02,5|2024-01-02,14|2024-01-03,9|2024-01-03,20|2024-01-04,11|2024-01-04,31", {"start": "2024-01-03"}, [10, 13]),
+        ("day,n|1,3|1,3|2,5|2,5|3,9|3,9", {}, [3, 2, 4]),
+    ],
+)  # fmt: skip
+def test_running_totals_with_no_label_of_their_own(read, text, options, expected):
+    assert counts(read(text, counts="cumulative", add=True, **options)) == expected
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -112,12 +125,9 @@ def test_a_running_total_that_loses_its_accent_is_counted_once(read):
         "day,n|1,3|1,5|2,4|2,9|3,12|3,14|4,14|4,20",  # The same, with a revision.
         "day,n|1,3|2,9|2,8|3,12|4,14",  # One correction.
         "day,n|1,3|1,10|2,5|2,14|3,9|3,20|4,NA|4,31",  # Nothing says whose total is missing.
-        "day,n|1,3|1,10|2,5|2,14|3,9|3,20|4,11|4,31",  # Two places, with no names.
-        "day,n|1,3|1,3|2,14|2,2|3,9|3,20|4,31|4,11",  # The same, in any order.
-        "day,county,n|1,Lee,1|1,Lee,20|1,Clay,4|2,Lee,2|2,Lee,25|2,Clay,6",  # Two with one name.
     ],
 )
-def test_totals_that_no_label_tells_apart_are_not_added(read, text):
+def test_several_bulletins_in_a_period_are_not_added(read, text):
     with pytest.raises(ValueError, match="is repeated"):
         read(text, counts="cumulative", add=True)
 

@@ -60,6 +60,7 @@ REFUSED = [
     ("month,cases,deaths|Jan,4,1|Feb,3,0", {"add": True, "column": "*"}, "'deaths'"),
     ("month,South,a,b,c|Jan,33,20,13,1|Feb,81,31,50,4|Mar,66,42,24,9", {"add": True, "column": "*"}, "'South' is the sum"),
     ("year,epi,cases|2024,1,5|2024,2,9|2025,1,4|2025,2,1", {"add": True}, "'epi'.*looks like time"),
+    ("year,bulan,n|2021,Januari,2|2021,Februari,5", {}, "COLUMN=VALUE, or keep"),  # No offer of --add.
     ("year,bulan,cases|2021,1,2|2021,2,5", {"add": True}, "the same 'year'.*--time"),
     ("year,epi,cases|2024,1,5|2024,2,9|2025,1,4|2025,2,1", {}, "'epi' has several values.*VALUE, or keep"),
     ("year,month,week,cases|2025,1,1,5|2025,1,2,9|2025,2,1,2|2025,2,2,1", {"add": True}, "'2' under 'month' does not fit"),

@@ -53,7 +53,7 @@ def list_entries(table: Table) -> pd.DataFrame:
     if entries["stamp"].isna().all() and not any(map(unit_of, table.down)):
         raise Misfit(
             f"{NO_TIME_AXIS}: no heading is a period, and nor is any label under "
-            f"{listing(table.down)}; write periods like 2019-03-31, Mar 2019 or 2019-W13."
+            f"{listing(table.down)}; export cases by period, such as 2019-03-31 or Mar 2019."
         )
     entries = _set_aside_unreadable(entries, table)
     if entries.empty:

@@ -55,6 +55,9 @@ def signs_of_a_line_list(rows: Rows, request: Request) -> int:
     # A table of counts has the same groups on each date, but the people in a list all differ.
     has_one_row_a_date = cells[dates[0]].is_unique
     rows_differ = any(cells[n].nunique() > 1 for n in traits) if has_one_row_a_date else is_named
+    if is_named and by_onset:  # People fall ill at uneven intervals.
+        onsets = pd.to_datetime(cells[dates[0]], format="mixed", errors="coerce", utc=True)
+        rows_differ |= onsets.diff().nunique() != 1
     if not rows_differ and any(_holds_counts(cells, n, dates[0]) for n in numeric if n != names[0]):
         return int(is_named or (bool(identifiers) and by_onset and has_one_row_a_date))
     if identifiers:

@@ -83,7 +83,7 @@ def check_options(calendar: Calendar, request: Request) -> None:
     """Refuse a calendar that is not the one that ``--period`` and ``--weeks`` describe."""
     first, days = calendar.periods["start"].iloc[0], calendar.periods["days"].median()
     if request.period and abs(days / DAYS[request.period] - 1) > 0.2:
-        raise Refusal(f"The periods last {days:g} days; leave out --period {request.period}.")
+        raise Refusal(f"The file has {days:g}-day periods; leave out --period {request.period}.")
     limits = [stamp(str(limit)) for limit in (request.start, request.end)]
     serves_the_limits = any(s and s.unit == "week" for s in limits)
     if request.weeks and days == 7 and pd.notna(first) and not serves_the_limits:

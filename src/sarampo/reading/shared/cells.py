@@ -52,8 +52,8 @@ def holds_seasons(cells: Iterable[str]) -> bool:
 def age_span(label: str) -> tuple[float, float] | None:
     """The ends of an age group in years, such as `<5`, `1-4` or `15+`."""
     text = re.sub(rf" ?{words('year')}$", "", plain(label))
-    if found := re.fullmatch(rf"(?:<|{words('under')}) ?(\d\d?)", text):
-        return 0, int(found[1])
+    if found := re.fullmatch(rf"(?:<|{words('under')}) ?(\d\d?)(\D*)", text):
+        return 0, 1 if found[2] else int(found[1])  # `<6 months` lies within the first year.
     if found := re.fullmatch(rf"(\d\d?) ?(?:-|{words('range_links')}) ?(\d\d?)", text):
         return int(found[1]), int(found[2])
     if found := re.fullmatch(r"(\d\d?) ?\+", text):

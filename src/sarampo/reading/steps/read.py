@@ -103,9 +103,25 @@ def read_cases(
     0 2019-01-01    31      0
     1 2019-02-01    28   2982
     """
-    # So far the only local names are the arguments.
-    options = {name: value for name, value in locals().items() if name not in ("source", "sheet")}
-    request = as_request(**options)
+    request = as_request(
+        column=column,
+        where=where,
+        time=time,
+        by=by,
+        add=add,
+        year=year,
+        period=period,
+        counts=counts,
+        absent=absent,
+        dates=dates,
+        weeks=weeks,
+        decimal=decimal,
+        blank=blank,
+        group=group,
+        line_list=line_list,
+        start=start,
+        end=end,
+    )
     reduced = where or by or add or line_list
     try:
         return _read(decode(source, sheet, MAX_ROWS if reduced else MAX_PERIODS), request)

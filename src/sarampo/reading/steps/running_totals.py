@@ -14,14 +14,38 @@ from .tally import series_names
 
 def by_place(entries: pd.DataFrame, wanted: pd.Index, table: Table) -> pd.DataFrame:
     """Name each entry's ``place``. Pass over repeated rows, and flaws in periods not ``wanted``."""
-    rows = table.cells.loc[entries["line"].unique()]
-    repeats = rows.index[rows.duplicated() & bool(table.down)]
-    table.note_repeats(repeats, "passed over")
-    entries = entries[~entries["line"].isin(repeats)]
     entries = entries.assign(place=_places(entries, table) if table.request.add else "")
-    is_given_again = entries.duplicated(["position", "series", "place"], keep="last")
+    if table.request.add and _run_side_by_side(entries):
+        table.notes.append("Rows with the same period and labels are taken as separate totals.")
+        ranks = entries.groupby([*SLOT, "place"])["value"].rank(method="first")
+        entries["place"] += ", " + ranks.astype(str)
+    else:
+        rows = table.cells.loc[entries["line"].unique()]
+        repeats = rows.index[rows.duplicated() & bool(table.down)]
+        table.note_repeats(repeats, "passed over")
+        entries = entries[~entries["line"].isin(repeats)]
+        entries = entries.assign(place=_places(entries, table) if table.request.add else "")
+    is_given_again = entries.duplicated([*SLOT, "place"], keep="last")
     is_sound = (entries["value"] >= 0) & (entries["value"] % 1 == 0) & ~is_given_again
     return entries[entries["position"].isin(wanted) | is_sound]
+
+
+def _run_side_by_side(entries: pd.DataFrame) -> bool:
+    """Whether there are rows alike in period and labels, and all such are separate totals.
+
+    Two bulletins a day never go back, but the smaller of two places stays behind the larger.
+    """
+    if not entries.duplicated([*SLOT, "place"]).any():
+        return False
+    for _, rows in entries.groupby(["series", "place"]):
+        periods = rows.groupby("position")["value"].agg(["size", "count", "nunique", "min", "max"])
+        goes_back = (periods["min"] < periods["max"].shift()).iloc[1:]
+        are_distinct = periods["nunique"] == periods["size"]
+        is_regular = len(periods) > 2 and (periods["count"] == periods["size"].max()).all()
+        are_separate = is_regular and goes_back.mean() > 0.5 and are_distinct.mean() > 0.5
+        if len(rows) > len(periods) and not are_separate:
+            return False
+    return True
 
 
 def _places(entries: pd.DataFrame, table: Table) -> list[str]:

@@ -28,7 +28,7 @@ def check_rows(entries: pd.DataFrame, table: Table) -> bool:
         if summed:
             table.notes.append(f"The rows are summed over {listing(summed)}.")
         if summed and entries["position"].nunique() == 1 and not (request.time or request.start):
-            _question_one_period(summed, table)
+            table.notes.append("They are all of one period; --time can name a column of others.")
         _note_twins(entries[shared], labels[shared], table)
     elif choice := _needs_a_choice(labels, varying, summed, table):
         may_add = bool(table.down or table.across) and not any(findings)
@@ -82,19 +82,6 @@ def _refuse_or_note(findings: Iterable[Finding], table: Table) -> None:
                 "COLUMN=VALUE, once for each value to keep."
             )
         table.notes.append(f"{finding.text}. It is summed all the same; --where can choose rows.")
-
-
-def _question_one_period(summed: list[str], table: Table) -> None:
-    """A constant year is no time axis: the months beside it may be in an unknown language."""
-    year, has_years_only = table.time_headings, list(table.down.values()) == ["year"]
-    is_constant = has_years_only and not table.across and len(set(table.cells[year]) - {""}) == 1
-    are_groups = all(any(mentions(t, name) for t in ("places", "age", "sex")) for name in summed)
-    if is_constant and not are_groups:
-        raise Refusal(
-            f"Every row has the same {year!r}; name the columns of periods, each with --time, "
-            "or that one alone to sum the whole year."
-        )
-    table.notes.append("They are all of one period; --time can name a column of others.")
 
 
 def _note_twins(entries: pd.DataFrame, labels: pd.DataFrame, table: Table) -> None:

@@ -11,7 +11,7 @@ from ..tables.numbers import read_numbers
 from ..tables.selection import may_count_cases
 from ..tables.table import Table
 from .findings import Finding
-from .hidden_times import divides_the_periods, find_running_total, find_time
+from .hidden_times import divides_the_periods, find_constant_year, find_running_total, find_time
 from .overlaps import find_measures, find_overlaps, find_whole
 
 
@@ -33,6 +33,7 @@ def against_rows(
             yield from find_running_total(name, grid)
         for overlap in () if is_trusted else find_overlaps(name, grid):
             yield overlap._replace(text=f"In the column {name!r}, {overlap.text}")
+    yield from find_constant_year(summed, table)
 
 
 def against_columns(counts: pd.DataFrame, named: bool) -> Iterator[Finding]:

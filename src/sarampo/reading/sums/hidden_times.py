@@ -44,6 +44,18 @@ def find_time(
     return Finding(text, bool(is_a_doubt))
 
 
+def find_constant_year(summed: list[str], table: Table) -> Iterator[Finding]:
+    """A constant year is no time axis: the months beside it may be in an unknown language."""
+    year, has_years_only = table.time_headings, list(table.down.values()) == ["year"]
+    is_constant = has_years_only and not table.across and len(set(table.cells[year]) - {""}) == 1
+    are_groups = all(any(mentions(t, name) for t in ("places", "age", "sex")) for name in summed)
+    if is_constant and not (are_groups or table.request.time or table.request.start):
+        yield Finding(
+            f"Every row has the same {year!r} (name the columns of periods, each with --time, "
+            "or that one alone to sum the whole year)"
+        )
+
+
 def divides_the_periods(name: str, entries: pd.DataFrame, table: Table) -> bool:
     """Whether the column only says when, within its period, each row's new cases fell."""
     is_a_snapshot = table.request.cumulative or mentions("provenance", name)

@@ -10,7 +10,7 @@ import pandas as pd
 from ..shared.cells import age_span, is_any_total, is_unknown_period, kind
 from ..shared.request import Refusal, listing
 from ..shared.stamps import stamp, unit_of
-from ..shared.vocabulary import fold, mentions, says
+from ..shared.vocabulary import fold, mentions, plain, says
 from .table import SAMPLE, Table, successive
 from .time_columns import choose_time_columns
 
@@ -84,7 +84,7 @@ def _unit(heading: str, values: list[str], table: Table) -> str:
         return "year"
     if not unit or not values:
         return unit
-    endings = {value[-3:] for value in values}
+    endings = {plain(value)[-3:] for value in values}
     if unit == "month" and (endings == {" 01"} or " 31" in endings):
         return "date"  # `Jan 24` ends in its year, but `Jan 01, Feb 01` and `Jan 31` are days.
     has_fractions = any(re.search(r"[.,]\d*[1-9]", value) for value in values)
