@@ -17,12 +17,10 @@ _BEYOND_CHANCE = 10
 def one_total(entries: pd.DataFrame, periods: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """The ``value`` at each position that has one, and whether it ``starts_again`` there.
 
-    ``entries`` are those of one series, each with the name of its ``place``. The result also has a
+    ``entries`` are those reported in one series, each with its ``place``. The result also has a
     ``line`` and a ``label``, for messages.
     """
-    entries = entries.dropna(subset="value").sort_values("position")
-    if entries.empty:
-        return entries
+    entries = entries.sort_values("position")
     entries = entries.assign(year=years_of(periods)[entries["position"]])
     if entries["assumed"].any():
         entries = _without_false_zeros(entries)
@@ -96,8 +94,6 @@ def _unbroken(levels: pd.DataFrame, years: "pd.Series[float]", notes: list[str])
 
 def _add_up(levels: pd.DataFrame, days: "pd.Series[int]", notes: list[str]) -> "pd.Series[float]":
     """The sum of the places at each bulletin, in a stretch in which none starts again."""
-    if levels.notna().all(axis=None):
-        return levels.sum(axis=1)
     filled = levels.set_axis(days[levels.index]).interpolate("index", limit_area="inside")
     filled = filled.round().set_axis(levels.index)
     if not filled.isna().equals(levels.isna()):

@@ -54,13 +54,11 @@ def _judge_rise(
     total's rise. The file's words may have ``hinted`` at a total.
     """
     written = counts[is_written].dropna()
-    known: Array = np.asarray(written, dtype=np.float64)
+    known = written.to_numpy()
     # After only a few cases, a period with none is no surprise.
     is_credible = is_written | (counts.where(is_written).ffill() < LARGE_FALL_TO_ZERO)
-    credible: Array = np.asarray(counts[is_credible].dropna(), dtype=np.float64)
-    by_year = [
-        np.asarray(part, dtype=np.float64) for _, part in written.groupby(years[written.index])
-    ]
+    credible = counts[is_credible].dropna().to_numpy()
+    by_year = [part.to_numpy() for _, part in written.groupby(years[written.index])]
     long_years = [part for part in by_year if len(part) >= _FEWEST_TO_JUDGE and np.ptp(part)]
     rises_each_year = bool(long_years) and all(
         _hardly_falls(part) or _comes_to_rest(part) for part in long_years

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from ..shared.request import Refusal
 from ..tables.table import Table
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 # A fall of at least this many cases, to less than half, is too large to be a revision.
 _LARGE_FALL = 20
 # So is a fall to zero from this many.
@@ -25,20 +25,17 @@ def years_of(periods: pd.DataFrame) -> Array:
 def new_cases(totals: pd.DataFrame, periods: pd.DataFrame, wanted: pd.Index, table: Table) -> Array:
     """``totals`` is as `one_total` gives it. Those after the last ``wanted`` are unused."""
     counts = np.full(len(periods), np.nan)
-    if totals.empty:
-        return counts
     years = years_of(periods)
     position, value = totals.index.to_numpy(), totals["value"].to_numpy()
     restarts = _restarts(totals, wanted, table.notes)
     # One value past the end is needed if the last wanted periods fall in a gap.
-    used = position.searchsorted(wanted[-1]) + 1
+    used = min(position.searchsorted(wanted[-1]) + 1, len(value))
     days = periods["days"].to_numpy()
-    for number, part in enumerate(np.split(np.arange(len(value))[:used], restarts)):
-        if len(part):
-            begin = position[part[0] - 1] + 1 if number else position[0]
-            begin += (years[begin : position[part[0]]] < years[position[part[0]]]).sum()
-            _refuse_a_wave(value[part][position[part] >= wanted[0]])
-            _fill(counts, days, begin, position[part], value[part], wanted, table.notes)
+    for number, part in enumerate(np.split(np.arange(used), restarts[restarts < used])):
+        begin = position[part[0] - 1] + 1 if number else position[0]
+        begin += (years[begin : position[part[0]]] < years[position[part[0]]]).sum()
+        _refuse_a_wave(value[part][position[part] >= wanted[0]])
+        _fill(counts, days, begin, position[part], value[part], wanted, table.notes)
     last = value[restarts - 1].sum() + value[-1]
     table.balance.held += last
     table.balance.outside_dates += last - np.nansum(counts)

@@ -119,7 +119,7 @@ def _cases_in(values: pd.DataFrame, table: Table) -> float:
 
 def _one_for_each_count(rows: pd.DataFrame, numbers: Numbers, table: Table) -> pd.DataFrame:
     columns = list(numbers.values.columns)
-    series = None
+    series = pd.Series("cases", rows.index)
     if table.request.by:
         series = series_labels(rows, table.named(table.request.by, "--by"), table)
     labels, units = _row_labels(rows, series, table)
@@ -128,10 +128,8 @@ def _one_for_each_count(rows: pd.DataFrame, numbers: Numbers, table: Table) -> p
         {"line": rows.index[row], "column": np.tile(np.array(columns, dtype=object), len(rows))}
     )
     entries["value"] = numbers.values.loc[rows.index].to_numpy().ravel()
-    if series is not None:
-        entries["series"] = series.to_numpy()[row]
-    else:
-        entries["series"] = entries["column"] if len(columns) > 1 and not table.across else "cases"
+    columns_are_series = len(columns) > 1 and not table.across
+    entries["series"] = entries["column"] if columns_are_series else series.to_numpy()[row]
 
     if table.across:
         parts = [(*labels[i], name) for i, name in zip(row, entries["column"], strict=True)]
@@ -151,12 +149,11 @@ def _one_for_each_count(rows: pd.DataFrame, numbers: Numbers, table: Table) -> p
 
 
 def _row_labels(
-    rows: pd.DataFrame, series: "pd.Series[str] | None", table: Table
+    rows: pd.DataFrame, series: "pd.Series[str]", table: Table
 ) -> tuple[list[tuple[str, ...]], list[str]]:
     """Each row's cells that name its period, and their units. Undated rows are numbered."""
     if not table.down and not table.across:
-        places = range(len(rows)) if series is None else rows.groupby(series).cumcount()
-        return [(str(place + 1),) for place in places], ["index"]
+        return [(str(place + 1),) for place in rows.groupby(series).cumcount()], ["index"]
     labels, units = with_calendar_years(rows[list(table.down)].copy(), table.down, table.notes)
     if "year" in units and len(units) > 1:  # A year may be written once, beside its first row.
         name = labels.columns[units.index("year")]
@@ -184,14 +181,12 @@ def _merge(labels: Sequence[str], units: Sequence[str]) -> Stamp | None:
 
 def _set_aside_unreadable(entries: pd.DataFrame, table: Table) -> pd.DataFrame:
     """A label that cannot be read is an error, unless it is clearly outside the dates."""
-    unreadable = entries["stamp"].isna()
-    if not unreadable.any():
-        return entries
-    unknown = unreadable & entries["label"].map(is_unknown_period)
-    if undated := set_aside(entries[unknown], table):
+    unreadable = entries[entries["stamp"].isna()]
+    unknown = unreadable["label"].map(is_unknown_period).astype(bool)
+    if undated := set_aside(unreadable[unknown], table):
         table.notes.append(f"Left out {undated:,.0f} cases whose period is unknown.")
     table.balance.undated += undated
-    lost = entries[unreadable & ~unknown & (entries["value"].notna() | (entries["flaw"] != ""))]
+    lost = unreadable[~unknown & (unreadable["value"].notna() | (unreadable["flaw"] != ""))]
     before, after = entries["stamp"].ffill(), entries["stamp"].bfill()
     for i, line, label in zip(lost.index, lost["line"], lost["label"], strict=True):
         neighbours = [before[i], after[i]]
@@ -207,7 +202,7 @@ def _set_aside_unreadable(entries: pd.DataFrame, table: Table) -> pd.DataFrame:
             "2019-03-31, Mar 2019 or 2019-W13."
         )
     table.balance.outside_dates += set_aside(lost, table)
-    return entries[~unreadable]
+    return entries.drop(index=unreadable.index)
 
 
 def _years_or_finer(entries: pd.DataFrame, table: Table) -> pd.DataFrame:

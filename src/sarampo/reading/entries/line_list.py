@@ -158,9 +158,7 @@ def table_below(rows: Rows, top: int, request: Request) -> Table:
     cells = pd.DataFrame(
         [rows[line] for line in body], body, pd.Index(names, dtype=object), dtype=object
     )
-    title = [
-        " ".join(filter(None, row)) for line, row in islice(rows.items(), TITLE_LINES) if line < top
-    ]
+    title = [" ".join(filter(None, row)) for line, row in rows.items() if line < top]
     language = language_of(" ".join(names), " ".join(title))
     return Table(cells, title, language, request, request.weeks)
 
@@ -220,8 +218,6 @@ def _report_undated(labels: "pd.Series[str]", table: Table) -> None:
 
 
 def _note_fuller_dates(table: Table, undated: pd.DataFrame, column: str) -> None:
-    if undated.empty:
-        return
     others = [name for name in date_columns(table) if name != column]
     fuller = [name for name in others if undated[name][:SAMPLE].map(kind).ne("").mean() > 0.5]
     if fuller:

@@ -45,9 +45,8 @@ def dated(labels: Labels, table: Table) -> Calendar:
         _settle_weeks(next(iter(labels.values())), table)
     days = _first_days(labels, unit, table)
     if unit == "date":
-        unit = _range_length(labels) or period_of_dates(
-            {day: labels[s] for s, day in days.items()}, table.request
-        )
+        texts = {day: labels[s] for s, day in days.items()}
+        unit = "week" if _are_whole_weeks(labels) else period_of_dates(texts, table.request)
         if unit == "uneven":
             return _bulletins(list(days.values()), table)
         if unit in ("week", "fortnight") and not next(iter(labels)).last:
@@ -157,12 +156,10 @@ def _from_first_or_last_day(
     return {s: day - timedelta(length - 1 if is_last else 0) for s, day in days.items()}
 
 
-def _range_length(labels: Labels) -> str | None:
+def _are_whole_weeks(labels: Labels) -> bool:
     """Ranges of 7 days are weeks, however many are left out between them."""
     lengths = {days_in_range(s) for s in labels}
-    if len({rough_day(s, None).weekday() for s in labels}) == 1 and lengths == {7}:
-        return "week"
-    return None
+    return lengths == {7} and len({rough_day(s, None).weekday() for s in labels}) == 1
 
 
 def _check_ranges(labels: Labels, calendar: Calendar) -> None:

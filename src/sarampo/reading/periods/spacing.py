@@ -32,7 +32,18 @@ def period_of_dates(labels: Mapping[date, str], request: Request) -> str:
         return "uneven"
     if not period and request.absent and request.group:
         return "day"
-    raise _uneven(labels[dates[misfits[0] + 1]], gaps[misfits[0]], period)
+    label, gap = labels[dates[misfits[0] + 1]], gaps[misfits[0]]
+    finding = f"{label} comes {gap} {'day' if gap == 1 else 'days'} after the date before"
+    if period:
+        raise Misfit(
+            f"{finding}, which fits no even run of {period}s; mend it, or leave out --period, "
+            "which adds no rows up (--group does)."
+        )
+    raise Misfit(
+        f"{finding}, which fits no even run of days, weeks, fortnights, months or years; mend it. "
+        "For a running total in uneven bulletins give --counts cumulative, and for single days "
+        "with others between them --period day."
+    )
 
 
 def _months_or_years(dates: list[date], period: str | None) -> str | None:
@@ -44,17 +55,3 @@ def _months_or_years(dates: list[date], period: str | None) -> str | None:
         if period in (None, "year") and not (months % 12).any():
             return "year"
     return None
-
-
-def _uneven(label: str, gap: int, period: str | None) -> Refusal:
-    finding = f"{label} comes {gap} {'day' if gap == 1 else 'days'} after the date before"
-    if period:
-        return Misfit(
-            f"{finding}, which fits no even run of {period}s; mend it, or leave out --period, "
-            "which adds no rows up (--group does)."
-        )
-    return Misfit(
-        f"{finding}, which fits no even run of days, weeks, fortnights, months or years; mend it. "
-        "For a running total in uneven bulletins give --counts cumulative, and for single days "
-        "with others between them --period day."
-    )

@@ -61,13 +61,11 @@ def age_span(label: str) -> tuple[float, float] | None:
     return None
 
 
+@lru_cache(maxsize=2**17)
 def kind(cell: str) -> str:
     """Class a cell as "count", "time", "text" or, when nothing is reported, ""."""
-    return "count" if cell.isdecimal() else _kind(cell)
-
-
-@lru_cache(maxsize=2**17)
-def _kind(cell: str) -> str:
+    if cell.isdecimal():  # Most cells, quickly.
+        return "count"
     if is_not_reported(cell):
         return ""
     if is_dash(cell) or looks_like_a_number(cell):

@@ -161,11 +161,9 @@ def _range(text: str) -> Stamp | None:
 
 def _year_before(first: Stamp, last: Stamp) -> int:
     """The year in which a range begins, if only its end has one."""
-    if not last.year:
-        return 0
     readings = [(first, last), (first.swapped(), last.swapped())]
     new_year = any(a.number == 12 and b.number == 1 and a.day > b.day for a, b in readings)
-    return last.year - 1 if new_year else last.year
+    return last.year - 1 if last.year and new_year else last.year
 
 
 def _bare(number: int, unit: str) -> Stamp | None:

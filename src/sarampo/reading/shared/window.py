@@ -66,8 +66,6 @@ def is_clearly_outside(stamps: Iterable[object], request: Request, weeks: str | 
 
 def within_window(periods: pd.DataFrame, request: Request, weeks: str | None) -> pd.DataFrame:
     """The periods that begin between ``--from`` and ``--to``."""
-    if request.start is None and request.end is None:
-        return periods
     if periods["start"].isna().all():
         at = pd.Series(periods.index + 1, periods.index)
         keep = at.between(

@@ -35,9 +35,8 @@ def _run_side_by_side(entries: pd.DataFrame) -> bool:
 
     Two bulletins a day never go back, but the smaller of two places stays behind the larger.
     """
-    if not entries.duplicated([*SLOT, "place"]).any():
-        return False
-    for _, rows in entries.groupby(["series", "place"]):
+    repeats = entries[entries.duplicated([*SLOT, "place"])]
+    for _, rows in entries[entries["place"].isin(repeats["place"])].groupby(["series", "place"]):
         periods = rows.groupby("position")["value"].agg(["size", "count", "nunique", "min", "max"])
         goes_back = (periods["min"] < periods["max"].shift()).iloc[1:]
         are_distinct = periods["nunique"] == periods["size"]
@@ -45,7 +44,7 @@ def _run_side_by_side(entries: pd.DataFrame) -> bool:
         are_separate = is_regular and goes_back.mean() > 0.5 and are_distinct.mean() > 0.5
         if len(rows) > len(periods) and not are_separate:
             return False
-    return True
+    return not repeats.empty
 
 
 def _places(entries: pd.DataFrame, table: Table) -> list[str]:
@@ -69,9 +68,10 @@ def tally(
 ) -> tuple[pd.DataFrame, int | None]:
     """The new cases in all the ``periods``, and the position of any opening backlog."""
     counts = pd.DataFrame(np.nan, periods.index, series_names(entries, len(periods)))
-    for name, series in entries.groupby("series", sort=False):
+    reported = entries.dropna(subset="value")
+    for name, series in reported.groupby("series", sort=False):
         counts[name] = new_cases(one_total(series, periods, table.notes), periods, wanted, table)
-    opening = entries["position"][entries["value"].notna()].min()
+    opening = reported["position"].min()
     if opening not in wanted:
         return counts, None
     table.notes.append("The first period holds all the cases up to its end.")

@@ -69,11 +69,9 @@ def _without_digits(cell: str, table: Table) -> tuple[float, str]:
     """The value of a cell that is no number, and its flaw if it has one."""
     if is_blank(cell) and table.request.blank == "zero":
         return 0, ""
-    if is_not_reported(cell):
+    if is_not_reported(cell) or (is_dash(cell) and table.request.absent == "missing"):
         return np.nan, ""
     if is_dash(cell):
-        if table.request.absent == "missing":
-            return np.nan, ""
         if table.request.absent or table.habits["dash_is_zero"]:
             return 0, ""
         return np.nan, "may be zero or not reported; give --absent zero|missing"

@@ -130,13 +130,9 @@ def _likely_counts(names: list[str], table: Table) -> list[str]:
     called_cases = [name for name in names if says("cases", name.partition(" (repeated")[0])]
     called_cases = [n for n in called_cases if n == without_footnote(n)] or called_cases
     called_total = [name for name in names if says("total", name)]
-    possible = [name for name in names if may_count_cases(name) and not _numbers_rows(name, table)]
-    chosen = (
-        called_cases
-        or called_total
-        or possible
-        or [name for name in names if may_count_cases(name)]
-    )
+    possible = [name for name in names if may_count_cases(name)]
+    likely = [name for name in possible if not _numbers_rows(name, table)]
+    chosen = called_cases or called_total or likely or possible
     if len(chosen) > 1:
         raise Misfit(f"Choose the counts among {listing(names, 30)} with --column.")
     return chosen

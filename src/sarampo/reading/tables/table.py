@@ -314,9 +314,6 @@ def _require_a_unit(header: Row, upper: Row, top: int, request: Request) -> None
 
 def _count_up(numbers: list[str]) -> bool:
     """Whether they are successive, or are weeks or months that start again at a new year."""
-    if not all(number.isdecimal() and len(number) <= 2 for number in numbers):
-        return successive(numbers)
-    pairs = pairwise(map(int, numbers))
-    return successive(numbers) or all(
-        b == a + 1 or (a in (12, 52, 53) and b == 1) for a, b in pairs
-    )
+    small = [int(number) for number in numbers if number.isdecimal() and len(number) <= 2]
+    run_on = all(b == a + 1 or (a in (12, 52, 53) and b == 1) for a, b in pairwise(small))
+    return successive(numbers) or (len(small) == len(numbers) and run_on)
