@@ -211,3 +211,22 @@ def test_libreoffice_opens_a_deck(tmp_path):
     text = subprocess.check_output(["pdftotext", "deck.pdf", "-"], cwd=tmp_path, encoding="utf-8")
     assert text.count("\f") == len(pptx.Presentation(deck).slides)
     assert "¿" not in text  # LibreOffice's mark for an equation that it cannot read.
+
+
+def test_a_deck_has_the_editions_title_and_no_solution(edition):
+    (edition / "_config.yml").write_text("title: Measles in Recife\n")
+    solution = nbformat.v4.new_markdown_cell("It is 7.", metadata={"tags": ["solution"]})
+    add_chapter(edition, nbformat.v4.new_markdown_cell("# 25. Mumps\n\nHow many?"), solution)
+    (opening,) = plan_slides(edition / "notebooks/25_new.ipynb")
+    assert (opening.lead, opening.notes) == ("Measles in Recife", ["How many?"])
+
+
+def test_a_deck_that_cannot_be_replaced_spares_the_others(edition, capsys):
+    """Windows locks a deck that is open in PowerPoint."""
+    (edition / "decks" / f"{CHAPTERS[0]}.pptx").mkdir(parents=True)
+    add_chapter(edition, nbformat.v4.new_markdown_cell("# 25. Mumps\n\nText."))
+    with pytest.raises(SystemExit):
+        command.main([str(edition / "decks"), "--stored"])
+    printed = capsys.readouterr()
+    assert "If it is open, close it." in printed.err and "Wrote 1 of 2" in printed.out
+    assert (edition / "decks/25_new.pptx").is_file()

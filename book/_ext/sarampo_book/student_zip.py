@@ -1,6 +1,7 @@
 """The student's folder as one download, for a reader who has only the website."""
 
 import json
+import warnings
 import zipfile
 from functools import partial
 from pathlib import Path
@@ -51,8 +52,11 @@ def write_zip(app: Sphinx, error: Exception | None) -> None:
         inputs += [*root.glob(folder), *root.glob(f"{folder}/*.*")]
     if archive.exists() and archive.stat().st_mtime > max(p.stat().st_mtime for p in inputs):
         return
-    makers = student_folder(chosen, solutions=False, draw_explorers=partial(_explorers, app))
-    contents = {f"{NAME}/{name}": make() for name, make in makers.items()}
+    with warnings.catch_warnings(record=True) as remarks:
+        makers = student_folder(chosen, solutions=False, draw_explorers=partial(_explorers, app))
+        contents = {f"{NAME}/{name}": make() for name, make in makers.items()}
+    for remark in remarks:
+        print(remark.message, flush=True)
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as file:
         for name, content in contents.items():
             file.writestr(name, content)

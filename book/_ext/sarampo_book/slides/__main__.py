@@ -35,15 +35,21 @@ def main(arguments: list[str] | None = None) -> None:
         except SlideError as error:
             print(error, file=sys.stderr)
     figures = {} if options.stored else sharp_figures(list(plans))
-    options.folder.mkdir(parents=True, exist_ok=True)
+    written = 0
     for chapter, slides in plans.items():
         deck = options.folder / f"{chapter.stem}.pptx"
-        for remark in draw_deck(slides, figures.get(chapter, {}), deck):
+        try:
+            options.folder.mkdir(parents=True, exist_ok=True)
+            remarks = draw_deck(slides, figures.get(chapter, {}), deck)
+            written += 1
+        except OSError as error:
+            remarks = [f"it cannot be written ({error}). If it is open, close it."]
+        for remark in remarks:
             print(f"{deck.name}: {remark}", file=sys.stderr)
-    print(f"Wrote {len(plans)} of {len(chapters)} decks into {options.folder}")
+    print(f"Wrote {written} of {len(chapters)} decks into {options.folder}")
     if not options.chapters:
         _name_left_over_decks(options.folder, chapters)
-    if len(plans) < len(chapters):
+    if written < len(chapters):
         sys.exit(1)
 
 

@@ -10,6 +10,7 @@ from nbformat import NotebookNode
 from ..conventions import ADVANCED, DISPLAYED_EQUATION, EQUATION_TAG, NOTES
 
 _OFF_THE_PATH = (ADVANCED, "Exercises", NOTES, "References")
+_NOT_SHOWN = {"site-only", "answer", "solution"}
 _WORDS_IN_NOTES = 150
 
 
@@ -33,7 +34,7 @@ def read_lesson(chapter: Path) -> list[Block]:
     blocks, heading = [], ""
     skipping_below = None  # The level of the heading whose section is being left out.
     for cell in nbformat.read(chapter, as_version=4).cells:
-        if cell.cell_type == "raw" or "site-only" in cell.metadata.get("tags", []):
+        if cell.cell_type == "raw" or _NOT_SHOWN.intersection(cell.metadata.get("tags", [])):
             continue
         is_code = cell.cell_type == "code"
         for text in [cell.source] if is_code else _paragraphs(cell.source):

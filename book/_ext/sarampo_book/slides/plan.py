@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from ..conventions import CAPTION, EQUATION_REFERENCE, EQUATION_TAG, NUMBER
 from .description import SlideError, read_description, read_toml
 from .figures import Figure, stored_figure
@@ -66,7 +68,7 @@ def plan_slides(chapter: Path) -> list[Slide]:
     _repeat_equations(placed)
 
     title = lesson[0].heading if lesson and lesson[0].heading else chapter.stem
-    opening = Slide("title", title, "Sarampo: modelling measles", notes=passage(lesson, 0))
+    opening = Slide("title", title, _course_title(book.parent), notes=passage(lesson, 0))
     slides = []
     for place, slide in sorted(placed, key=lambda pair: pair[0]):
         slide.section = lesson[place].heading
@@ -75,6 +77,15 @@ def plan_slides(chapter: Path) -> list[Slide]:
     slides += _quick_questions(book / "questions" / name)
     slides.sort(key=lambda slide: _RANKS.get(slide.title.removesuffix(", continued"), 0))
     return [opening, *slides]
+
+
+def _course_title(root: Path) -> str:
+    file = root / "_config.yml"
+    try:
+        settings = yaml.safe_load(file.read_bytes()) if file.exists() else None
+    except yaml.YAMLError as error:
+        raise SlideError(f"{file} is not valid YAML: {error}") from error
+    return str((settings or {}).get("title", "Sarampo"))
 
 
 def _repeat_equations(placed: list[Placed]) -> None:

@@ -30,7 +30,7 @@ class Run(NamedTuple):
 
 
 def runs(markdown: str, maths: dict[str, Element]) -> list[Run]:
-    markdown = re.sub(r"\[([^\]$]+)\]\([^)]+\)", r"\1", one_line(markdown))
+    markdown = re.sub(r"!?\[([^\]$]+)\]\([^)]+\)", r"\1", one_line(markdown))
     markdown = markdown.replace(" %", "\N{NO-BREAK SPACE}%")
     found, bold, italic = [], False, False
     for piece in filter(None, _PIECE.split(markdown)):
