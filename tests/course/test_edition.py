@@ -134,6 +134,7 @@ def test_a_faulty_key_is_named(copy, old, new, message):
         b"week;cases\n1;7\n",
         b"week,cases\n1,7,5\n",
         b"Cases in my town\nweek,cases\n1,7\n",
+        b"Cases in my town,\n,\nweek,cases\n1,7\n",
         b"date,cases\n02/03/2025,7\n",
         b'week,cases\n1,7\n2,"1,200"\n',
         b"week,cases\n1,#DIV/0!\n",

@@ -70,13 +70,15 @@ def _read(path: Path) -> pd.DataFrame:
     for line, row in rows:
         if len(row) < 2 or len(row) != len(rows[0][1]) or (line > 1 and not row[0]):
             raise ValueError(f"line {line} does not give a label, and a cell for each heading")
+        if any(cell and not top for cell, top in zip(row[1:], rows[0][1][1:], strict=True)):
+            raise ValueError(f"line {line} has a cell with no heading in the first line")
         if cell := next(filter(_NO_NUMBER.fullmatch, row[1:]), None):
             raise ValueError(f"line {line} has {cell!r}; write a number like 1200.5, or nothing")
     filled = {line - 1 for line, _ in rows}  # A spreadsheet saves a cleared row as its commas.
     table = pd.read_csv(
         path, index_col=0, skipinitialspace=True, skiprows=lambda line: line not in filled
     )
-    if (heading := str(table.index.name).lower()) in _DATES:
+    if (heading := str(table.index.name).strip().lower()) in _DATES:
         dates = pd.to_datetime(table.index.astype(str), format=_DATES[heading])
         table.index = dates.to_period("M") if heading == "month" else dates
     return table
