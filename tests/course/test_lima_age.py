@@ -13,7 +13,7 @@ ROWS = [row for row in claims.ledger() if row["area"] == "lima_age"]
 def moved(monkeypatch, edit=lambda name, table: table):
     """Return the ids of this area's rows that move when the tables are edited."""
     monkeypatch.setattr(claims, "ledger", lambda: [dict(row) for row in ROWS])
-    monkeypatch.setattr(lima_age, "load_table", lambda name: edit(name, sr.load_table(name)))
+    monkeypatch.setattr(lima_age, "original_table", lambda name: edit(name, sr.load_table(name)))
     return set(sr.reproduce().query("moved")["id"])
 
 

@@ -51,7 +51,7 @@ def change_cell(monkeypatch, table, row, column, value):
             loaded.loc[row, column] = value
         return loaded
 
-    monkeypatch.setattr(lima_basics, "load_table", load_table)
+    monkeypatch.setattr(lima_basics, "original_table", load_table)
 
 
 @pytest.mark.slow
